@@ -1,0 +1,3 @@
+from plantrel.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,144 @@
+"""Life data: ages at failure, with every kind of censoring and left truncation."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantrel.engine.errors import DataError
+from plantrel.engine.life.options import STATUSES
+
+Floats = NDArray[np.float64]
+MAX_COUNT = 10**12
+
+
+@dataclass(frozen=True)
+class Observation:
+    """`count` items, watched from age `entry`.
+
+    A failure happened at `time`; a suspension was still working at `time`; a left row had failed
+    by `time`; an interval row failed after `time` and no later than `time_upper`.
+    """
+
+    time: float
+    status: str = "failure"
+    time_upper: float | None = None
+    count: float = 1
+    entry: float = 0.0
+
+    def __post_init__(self) -> None:
+        if problem := self._problem():
+            raise DataError(problem)
+
+    def _problem(self) -> str | None:
+        for name in ("time", "time_upper", "count", "entry"):
+            value = getattr(self, name)
+            if value is not None and not math.isfinite(value):
+                return f"{name} is {value}, which is not a finite number"
+            if value is not None and value < 0:
+                return f"{name} is negative ({value:g})"
+        if self.status not in STATUSES:
+            return f"status is “{self.status}”; it must be one of {', '.join(STATUSES)}"
+        if self.count != int(self.count) or self.count > MAX_COUNT:
+            return f"count is {self.count:g}; it must be a whole number, at most {MAX_COUNT:.0e}"
+        if self.status == "interval":
+            if self.time_upper is None:
+                return "an interval row needs time_upper, the age by which it had failed"
+            if self.time_upper <= self.time:
+                return f"time_upper ({self.time_upper:g}) must be greater than time ({self.time:g})"
+        elif self.time_upper not in (None, self.time):
+            return f"time_upper is given, but the status is {self.status}, not interval"
+        if self.entry > self.time:
+            return f"entry ({self.entry:g}) is later than time ({self.time:g})"
+        if self.status in ("failure", "left") and self.time == 0:
+            return "a failure at time zero cannot be fitted; give the age by which it was found, as a left row"
+        if self.status in ("failure", "left") and self.entry == self.time:
+            return f"entry equals time ({self.time:g}), so the item was never seen working"
+        return None
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Each row was seen working over (entry, lower] and failed in [lower, upper].
+
+    So an exact failure has upper = lower, and a suspension has upper = infinity.
+    """
+
+    entry: Floats
+    lower: Floats
+    upper: Floats
+    count: Floats
+
+    @classmethod
+    def of(cls, observations: Iterable[Observation]) -> "Sample":
+        rows = [(row.entry, *_limits(row), row.count) for row in observations]
+        entry, lower, upper, count = np.array(rows, dtype=float).reshape(-1, 4).T
+        informative = (count > 0) & ((lower > entry) | np.isfinite(upper))
+        return cls(entry[informative], lower[informative], upper[informative], count[informative])
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "Sample":
+        return cls.of(Observation(**row) for row in rows)
+
+    @classmethod
+    def of_times(cls, failures: Iterable[float], suspensions: Iterable[float] = ()) -> "Sample":
+        failed, running = _times(failures, "failure"), _times(suspensions, "suspension")
+        running = running[running > 0]
+        lower = np.concatenate([failed, running])
+        upper = np.concatenate([failed, np.full(running.size, np.inf)])
+        return cls(np.zeros(lower.size), lower, upper, np.ones(lower.size))
+
+    @property
+    def exact(self) -> NDArray[np.bool_]:
+        return np.equal(self.lower, self.upper)
+
+    @property
+    def suspended(self) -> NDArray[np.bool_]:
+        return np.isinf(self.upper)
+
+    @property
+    def bracketed(self) -> NDArray[np.bool_]:
+        """Left- and interval-censored rows."""
+        return ~(self.exact | self.suspended)
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[~self.suspended].sum())
+
+    @property
+    def suspensions(self) -> int:
+        return int(self.count[self.suspended].sum())
+
+    @property
+    def truncated(self) -> int:
+        return int(self.count[self.entry > 0].sum())
+
+    @property
+    def oldest(self) -> float:
+        return float(np.where(self.suspended, self.lower, self.upper).max())
+
+
+def _limits(row: Observation) -> tuple[float, float]:
+    if row.status == "left":
+        return row.entry, row.time
+    if row.status == "interval" and row.time_upper is not None:
+        return row.time, row.time_upper
+    return row.time, math.inf if row.status == "suspension" else row.time
+
+
+def _times(values: Iterable[float], status: str) -> Floats:
+    try:
+        times = np.asarray(values if isinstance(values, np.ndarray) else list(values), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"The {status} times must be a sequence of numbers: {error}") from None
+    if times.ndim != 1 or isinstance(values, str | bytes):
+        raise DataError(f"The {status} times must be a flat sequence of numbers.")
+    for index in np.flatnonzero(~(np.isfinite(times) & (times > 0))):
+        try:
+            Observation(float(times[index]), status)
+        except DataError as error:
+            raise DataError(f"{status.capitalize()} {index + 1}: {error}.") from None
+    return times
