@@ -10,10 +10,11 @@ from plantrel.charts.style import BAND, LINE, POINTS, chart, literal
 from plantrel.engine.life.weibull import probability_axis
 
 Json = Mapping[str, Any]
+OVERHAUL_CAPTION = "Here “failed” means that the next planned overhaul has begun."
 PROBABILITY_TICKS = (1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999)
 
 
-def weibull_charts(result: Json, time_unit: str) -> list[dict[str, Any]]:
+def weibull_charts(result: Json, time_unit: str, *, overhauls: bool = False) -> list[dict[str, Any]]:
     curves, unit = result["curves"], literal(time_unit)
     age_axis = {"title": {"text": f"Age ({unit})"}, "rangemode": "tozero", "exponentformat": "SI"}
     share_axis = {"tickformat": "~%", "rangemode": "tozero"}
@@ -23,7 +24,7 @@ def weibull_charts(result: Json, time_unit: str) -> list[dict[str, Any]]:
         hover = "Age %{x:,.4~r}<br>%{y:.3~e}<extra></extra>"
         return [go.Scatter(x=curves["age"], y=curves[key], mode="lines", line={"color": LINE}, hovertemplate=hover)]
 
-    return [
+    charts = [
         _probability_plot(result, unit),
         chart(
             "reliability",
@@ -58,6 +59,9 @@ def weibull_charts(result: Json, time_unit: str) -> list[dict[str, Any]]:
             rate_axis | {"title": {"text": f"Density (1/{unit})"}},
         ),
     ]
+    if overhauls:
+        return [figure | {"caption": OVERHAUL_CAPTION} for figure in charts]
+    return charts
 
 
 def _probability_plot(result: Json, unit: str) -> dict[str, Any]:

@@ -43,7 +43,11 @@ def build_parser() -> argparse.ArgumentParser:
     load.add_argument("--plant", required=True, metavar="NAME")
     load.add_argument("--timezone", metavar="ZONE", help="of a plant that is created (default: UTC)")
     load.add_argument(
-        "--map", action="append", default=[], metavar="FIELD=COLUMN", help="A+B joins two columns; FIELD= reads none"
+        "--map",
+        action="append",
+        default=[],
+        metavar="FIELD=COLUMN",
+        help="A+B joins two columns; FIELD= reads none",
     )
     load.add_argument("--create-assets", action="store_true", help="create a missing plant, units, components")
     load.add_argument("--skip-bad-rows", action="store_true", help="import the good rows and list the rest")

@@ -4,9 +4,8 @@ Times are POSIX seconds.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Generic, TypeVar
 
 Source = TypeVar("Source")
@@ -64,13 +63,31 @@ def meter_from(marks: Iterable[Mark[Source]]) -> Meter:
     return Meter(tuple(totals), tuple(totals.values()))
 
 
-def conflicts(marks: Iterable[Mark[Source]], *, counts_hours: bool) -> Iterator[Conflict[Source]]:
-    """Neighbouring marks that cannot both be true."""
-    for (earlier, before), (later, after) in pairwise(lifetime_totals(marks)):
-        if after < before - 1e-6:
-            yield Conflict(earlier, later, too_fast=False)
-        elif counts_hours and after - before > (later.time - earlier.time) / 3600 + HOUR_METER_SLACK:
-            yield Conflict(earlier, later, too_fast=True)
+def conflicts(
+    marks: Iterable[Mark[Source]], *, counts_hours: bool, doubtful: Callable[[Source], bool]
+) -> Iterator[Conflict[Source]]:
+    """Neighbouring marks that cannot both be true.
+
+    A doubtful mark that is in a conflict is set aside, so that the marks left agree with each other.
+    """
+    kept: list[tuple[Mark[Source], float]] = []
+    for later, after in lifetime_totals(marks):
+        while kept:
+            earlier, before = kept[-1]
+            too_fast = counts_hours and after - before > (later.time - earlier.time) / 3600 + HOUR_METER_SLACK
+            if after >= before - 1e-6 and not too_fast:
+                kept.append((later, after))
+                break
+            yield Conflict(earlier, later, too_fast)
+            if doubtful(earlier.source):
+                kept.pop()
+            elif not doubtful(later.source):
+                kept.append((later, after))
+                break
+            if doubtful(later.source):
+                break
+        else:
+            kept.append((later, after))
 
 
 def weighted_sum(terms: Sequence[tuple[float, Meter]]) -> Meter:

@@ -110,9 +110,7 @@ def _read_workbook(data: bytes) -> Table:
     return _table(rows, (f"Only the sheet “{sheets[0].name}” was read, not {others}.",) if others else ())
 
 
-def _table(
-    raw_rows: Iterable[Iterable[Cell]], warnings: tuple[str, ...] = (), points_may_group: bool = False
-) -> Table:
+def _table(raw_rows: Iterable[Iterable[Cell]], warnings: tuple[str, ...] = (), points_may_group: bool = False) -> Table:
     trimmed = ([cell.strip() if isinstance(cell, str) else cell for cell in cells] for cells in raw_rows)
     filled = ((number, cells) for number, cells in enumerate(trimmed, 1) if any(cell != "" for cell in cells))
     header_number, header = next(filled, (0, []))

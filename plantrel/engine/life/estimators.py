@@ -13,7 +13,7 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.ranks import failure_ages, rank, unwatched_ages
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.weibull import log_gamma, probability_axis
+from plantrel.engine.life.weibull import exp, log_gamma, probability_axis
 from plantrel.engine.numbers import counted, rounded
 
 
@@ -88,7 +88,7 @@ def _shape_of_variation(variation: Floats) -> Floats:
         series = k**2 * (np.pi**2 / 6 - 2.4041138063191885 * k + 7 * np.pi**4 / 180 * k**2)
         spread = np.where(k < 1e-3, series, log_gamma(1 + 2 * k) - 2 * log_gamma(1 + k))
         low, high = np.where(spread < target, middle, low), np.where(spread < target, high, middle)
-    return np.exp(-(low + high) / 2)
+    return exp(-(low + high) / 2)
 
 
 def _require_spread(ages: Floats, options: FitOptions, method: str) -> None:

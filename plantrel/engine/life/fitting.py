@@ -37,9 +37,7 @@ class WeibullFit(Weibull):
 
     def log_cumulative_hazard_bounds(self, ages: Floats) -> Floats:
         """Two rows, low and high. Reliability is exp(-exp(·)) of them, so stays within 0 and 1."""
-        return self.uncertainty.on(
-            lambda log_scale, shape: shape * (np.log(ages) - log_scale), self.options.confidence
-        )
+        return self.uncertainty.on(lambda log_scale, shape: shape * (np.log(ages) - log_scale), self.options.confidence)
 
     def _positive_bounds(self, logarithm: Quantity) -> Interval:
         low, high = exp(self.uncertainty.on(logarithm, self.options.confidence)).ravel()

@@ -32,7 +32,7 @@ class Entry:
     start: float
     end: float
     failure: bool = False
-    renews: bool = False
+    renews: bool | None = None  # none: the row does not say
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class History:
     meter: Meter | None = None  # none: age is calendar time
     seconds_per_unit: float = 3600.0
     stops_meter: bool = False  # the meter stands still while this item is down
+    renews_by_default: bool = True  # after a failure whose rows do not say
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Episode:
     start: float
     end: float
     failure: bool
-    renews: bool
+    renews: bool | None
     records: list[str]
 
 
@@ -92,7 +93,7 @@ def episodes(entries: Iterable[Entry]) -> list[Episode]:
             episode = merged[-1]
             episode.end = max(episode.end, entry.end)
             episode.failure |= entry.failure
-            episode.renews |= entry.renews
+            episode.renews = entry.renews if episode.renews is None else episode.renews or bool(entry.renews)
             episode.records.append(entry.record)
         elif entry.failure or entry.renews:
             merged.append(Episode(entry.start, entry.end, entry.failure, entry.renews, [entry.record]))
@@ -132,7 +133,7 @@ def derive_lives(history: History) -> Lives:
         working_since = episode.end
         # Interpolation would move a standing meter during the outage, and those hours would be lost.
         age_since = episode.start if history.meter and history.stops_meter else episode.end
-        if episode.renews:
+        if history.renews_by_default if episode.renews is None else episode.renews:
             origin = age_since
     return result
 

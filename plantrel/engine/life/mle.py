@@ -12,15 +12,11 @@ SMALLEST_SHAPE, LARGEST_SHAPE = 1e-3, 1e12
 TOLERANCE = 1e-8  # of the last Newton step, which is then taken too
 MAX_STEPS = 300
 FIX_THE_SHAPE = "Fix the shape at a value known from similar equipment (Weibayes) to estimate the scale."
-NO_MAXIMUM = (
-    "The likelihood has no finite maximum, so these data do not determine a Weibull: {}. " + FIX_THE_SHAPE
-)
+NO_MAXIMUM = "The likelihood has no finite maximum, so these data do not determine a Weibull: {}. " + FIX_THE_SHAPE
 SHAPE_GROWS = NO_MAXIMUM.format(
     "every failure could have happened at one and the same age, with no item known to outlive it"
 )
-SHAPE_VANISHES = NO_MAXIMUM.format(
-    "failures fall off with age faster than any shape allows, so the shape runs to zero"
-)
+SHAPE_VANISHES = NO_MAXIMUM.format("failures fall off with age faster than any shape allows, so the shape runs to zero")
 NOT_CONVERGED = "The fit did not converge: these data leave the shape undetermined. " + FIX_THE_SHAPE
 
 

@@ -34,7 +34,10 @@ def rank(sample: Sample, positions: str) -> Ranks:
     """
     ages = failure_ages(sample)
     earlier_ties = np.arange(ages.size) - np.searchsorted(ages, ages)
-    entered, left = _count_below(sample.entry, sample.count, ages), _count_below(sample.lower, sample.count, ages)
+    entered, left = (
+        _count_below(sample.entry, sample.count, ages),
+        _count_below(sample.lower, sample.count, ages),
+    )
     at_risk = entered - left - earlier_ties
     items = sample.count.sum()
     ranks = (items + 1) * -np.expm1(-np.cumsum(np.log1p(1 / at_risk)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,20 @@ class Observation:
     def __post_init__(self) -> None:
         if problem := self._problem():
             raise DataError(problem)
+
+    @classmethod
+    def from_json(cls, row: Any) -> "Observation":
+        names = [field.name for field in fields(cls)]
+        if not isinstance(row, dict) or row.get("time") is None or row.keys() - set(names):
+            raise DataError(f"a row is an object with time, and optionally {', '.join(names[1:])}")
+        values = {name: value for name, value in row.items() if value is not None}
+        for name, value in values.items():
+            if name != "status" and (type(value) not in (int, float) or abs(value) > 1e300):
+                raise DataError(f"{name} must be a number")
+        return cls(**values)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"count": int(self.count)}
 
     def _problem(self) -> str | None:
         for name in ("time", "time_upper", "count", "entry"):

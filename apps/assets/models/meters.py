@@ -1,0 +1,67 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from apps.assets import usage
+from apps.assets.models.units import NOT_NEGATIVE, UnitRecord, amount
+from apps.assets.usage import METERS, UnitMark
+from plantrel.engine.meters import Mark
+
+
+class MeterReading(UnitRecord):
+    time_field = "read_at"
+    metered = True
+
+    read_at = models.DateTimeField()
+    hours = amount("operating hours", "Give what each meter shows, not the gain since the last reading.")
+    starts = models.PositiveIntegerField(null=True, blank=True, validators=[NOT_NEGATIVE])
+    trips = models.PositiveIntegerField(null=True, blank=True, validators=[NOT_NEGATIVE])
+    peak_hours = amount("peak-firing hours")
+    eoh = amount("EOH", "Equivalent operating hours, if the unit counts them itself.")
+    notes = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-read_at",)
+        default_related_name = "readings"
+        indexes = [models.Index(fields=["unit", "read_at"])]
+
+    def __str__(self) -> str:
+        return f"{self.unit} reading of {self.local_time}"
+
+    def marks(self) -> dict[str, UnitMark]:
+        values = {meter: getattr(self, meter) for meter in METERS}
+        time = self.read_at.timestamp()
+        return {meter: Mark(time, value, self) for meter, value in values.items() if value is not None}
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        self.require_past("A meter cannot be read ahead of time.")
+        if not self.marks():
+            raise ValidationError("Give the value of at least one meter.")
+
+
+class MeterReplacement(UnitRecord):
+    time_field = "replaced_at"
+    metered = True
+
+    meter = models.CharField(max_length=12, choices=METERS)
+    replaced_at = models.DateTimeField()
+    old_final = models.FloatField("old meter's last value", validators=[NOT_NEGATIVE])
+    new_initial = models.FloatField("new meter's first value", default=0, validators=[NOT_NEGATIVE])
+    notes = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-replaced_at",)
+        default_related_name = "meter_replacements"
+
+    def __str__(self) -> str:
+        return f"{self.unit} meter replacement of {self.local_time}"
+
+    def marks(self) -> dict[str, UnitMark]:
+        return {self.meter: Mark(self.replaced_at.timestamp(), self.old_final, self, restarts_at=self.new_initial)}
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        self.require_past("Record a replacement once it is done.")
+        # It shifts every later reading, so the whole series must still agree.
+        if problem := usage.first_problem(self.unit, including=self):
+            raise ValidationError(problem)

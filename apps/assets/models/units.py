@@ -1,0 +1,150 @@
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, timedelta
+from typing import Any, ClassVar, Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.db.models import Max, Min
+from django.utils import timezone
+
+from apps.assets import usage
+from apps.core import clock
+from apps.core.errors import Refusal
+from apps.core.models import Plant, Record, Retirable, unique_name
+
+NOT_NEGATIVE = MinValueValidator(0, "This cannot be negative.")
+CLOCK_TOLERANCE = timedelta(minutes=10)  # a phone's clock may run ahead of the server's
+
+
+def amount(label: str, help_text: str = "", **options: Any) -> Any:
+    """An optional number that cannot be negative."""
+    return models.FloatField(label, null=True, blank=True, validators=[NOT_NEGATIVE], help_text=help_text, **options)
+
+
+class Unit(Retirable):
+    class Type(models.TextChoices):
+        GAS_TURBINE = "gas_turbine", "Gas turbine"
+        STEAM_TURBINE = "steam_turbine", "Steam turbine"
+        COMBINED_CYCLE = "combined_cycle", "Combined cycle"
+        HYDRO = "hydro"
+        WIND = "wind"
+        SOLAR = "solar"
+        NUCLEAR = "nuclear"
+        ENGINE = "engine", "Diesel or gas engine"
+        OTHER = "other"
+
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="units")
+    name = models.CharField(max_length=120)
+    type = models.CharField(max_length=20, choices=Type, default=Type.OTHER)
+    capacity_mw = amount("capacity (MW)")
+    first_firing = models.DateField(null=True, blank=True, help_text="When it first ran. Its meters start here.")
+    records_begin = models.DateField(
+        null=True,
+        blank=True,
+        help_text="The failure log is complete from this day. Give it if the unit is older than its log.",
+    )
+    eoh_per_hour = amount(
+        "EOH per hour",
+        "Equivalent operating hours (EOH) are computed with the maker's factors where a reading gives none. "
+        "Usually 1; leave all four empty to use recorded EOH only.",
+    )
+    eoh_per_start = amount("EOH per start")
+    eoh_per_trip = amount("EOH per trip")
+    eoh_per_peak_hour = amount("extra EOH per peak hour")
+    simulated = models.BooleanField(default=False, help_text="Its records are made up, and results will say so.")
+    notes = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("plant__name", "name")
+        constraints = [unique_name("unit_name", "This plant has a unit of this name already.", "plant")]
+
+    @property
+    def eoh_factors(self) -> dict[str, float]:
+        factors = (self.eoh_per_hour, self.eoh_per_start, self.eoh_per_trip, self.eoh_per_peak_hour)
+        meters = ("hours", "starts", "trips", "peak_hours")
+        return {meter: factor for meter, factor in zip(meters, factors, strict=True) if factor}
+
+    def dated_records(self) -> Iterator["models.QuerySet[UnitRecord]"]:
+        return logs_of(self)
+
+    def check_rules(self) -> None:
+        if self.eoh_factors and self.eoh_per_hour is None:
+            raise ValidationError({"eoh_per_hour": "Give this too (usually 1), or running would add no EOH."})
+        check_service_dates(self, "first_firing")
+        if self.pk and (problem := usage.first_problem(self)):
+            raise ValidationError({"first_firing": problem})
+
+
+class UnitRecord(Record):
+    """Something that happened on a unit at a known time."""
+
+    owner_field = "unit"
+    plant_path = "unit__plant"
+    time_field: ClassVar[str]
+    metered: ClassVar[bool] = False
+
+    unit = models.ForeignKey(Unit, models.PROTECT)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def time(self) -> datetime:
+        return getattr(self, self.time_field)  # type: ignore[no-any-return]
+
+    @property
+    def local_time(self) -> str:
+        return clock.local_text(self.time, self.zone)
+
+    def marks(self) -> dict[str, usage.UnitMark]:
+        """What a metered record says of each meter."""
+        return {}
+
+    def check_rules(self) -> None:
+        self.require_in_service(self.unit, self.unit.first_firing, "first fired")
+
+    def require_in_service(self, asset: Retirable, since: date | None, began: str) -> None:
+        day = self.time.astimezone(self.zone).date()
+        if since and day < since:
+            raise ValidationError({self.time_field: f"{day} is before {asset} {began}, on {since}."})
+        if asset.retired_on and day > asset.retired_on:
+            raise ValidationError({self.time_field: f"{day} is after {asset} was retired, on {asset.retired_on}."})
+
+    def require_past(self, reason: str) -> None:
+        if self.time > timezone.now() + CLOCK_TOLERANCE:
+            raise ValidationError({self.time_field: f"{self.local_time} ({self.zone.key}) is in the future. {reason}"})
+
+    @classmethod
+    def check_together(cls, records: Sequence[Self]) -> Iterator[tuple[Self, ValidationError]]:
+        return usage.contradictions(records) if cls.metered else iter(())
+
+    def check_removal(self) -> None:
+        if any(mark.restarts_at is not None for mark in self.marks().values()) and (
+            problem := usage.first_problem(self.unit, without=self)
+        ):
+            raise Refusal(f"It cannot be deleted, because without it the readings contradict each other. {problem}")
+
+
+def logs_of(asset: Record) -> Iterator[models.QuerySet[UnitRecord]]:
+    """The dated records that name a unit or a component, including the kinds that later apps add."""
+    for relation in asset._meta.related_objects:
+        model = relation.related_model
+        if asset.pk and isinstance(model, type) and issubclass(model, UnitRecord):
+            yield model._default_manager.filter(**{relation.field.name: asset}).order_by()
+
+
+def check_service_dates(asset: Retirable, start_field: str) -> None:
+    """An asset's time in service must hold everything that is logged on it."""
+    began: date | None = getattr(asset, start_field)
+    if began and asset.retired_on and asset.retired_on < began:
+        raise ValidationError({"retired_on": f"This is before it entered service, on {began}."})
+    for records in logs_of(asset) if began or asset.retired_on else ():
+        span = records.aggregate(first=Min(records.model.time_field), last=Max(records.model.time_field))
+        if span["first"]:
+            first, last = (span[key].astimezone(asset.zone).date() for key in ("first", "last"))
+            noun = records.model._meta.verbose_name
+            if began and first < began:
+                raise ValidationError({start_field: f"Its first {noun} is earlier than this, on {first}."})
+            if asset.retired_on and last > asset.retired_on:
+                raise ValidationError({"retired_on": f"Its last {noun} is later than this, on {last}."})

@@ -1,0 +1,105 @@
+"""The API routes of any listing and any resource."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core import services
+from apps.core.api.serializers import ScopedSerializer
+from apps.core.catalogue import CHANGES
+from apps.core.exports import CONTENT_TYPES, export_list
+from apps.core.filters import ListFilter
+from apps.core.models import Change, Record
+from apps.core.requests import user_of
+from apps.core.resources import Listing, Resource
+
+
+class DownloadNegotiation(DefaultContentNegotiation):
+    """A download's type is in its path, so no Accept header is a reason to refuse it."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+def download_action(*extensions: str, detail: bool) -> Any:
+    """Declares the route `export/<extension>/`."""
+
+    def decorate(method: Any) -> Any:
+        route = action(
+            detail=detail,
+            url_path=f"export/(?P<extension>{'|'.join(extensions)})",
+            content_negotiation_class=DownloadNegotiation,
+        )
+        return extend_schema(
+            parameters=[OpenApiParameter("extension", str, "path", enum=extensions)],
+            responses={(200, CONTENT_TYPES[name].split(";")[0]): OpenApiTypes.BINARY for name in extensions},
+            filters=not detail,
+        )(route(method))
+
+    return decorate
+
+
+class ListingViewSet(viewsets.ReadOnlyModelViewSet[Any]):
+    listing: Listing
+    lookup_value_regex = "[0-9]+"
+
+    @property
+    def filterset_class(self) -> type[ListFilter]:
+        return self.listing.filterset
+
+    def get_queryset(self) -> QuerySet[Any]:
+        if getattr(self, "swagger_fake_view", False):
+            return self.listing.model._default_manager.none()
+        rows = self.listing.rows(user_of(self.request))
+        return rows.defer(*self.listing.deferred) if self.action == "list" else rows
+
+    @download_action("csv", "xlsx", detail=False)
+    def export(self, request: Request, extension: str) -> HttpResponse:
+        """The whole filtered list as a file."""
+        return export_list(self.listing, self.filter_queryset(self.get_queryset()), extension)
+
+
+class RecordViewSet(ListingViewSet, viewsets.ModelViewSet[Any]):
+    listing: Resource
+
+    def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        # Before the body is read, since errors about it could tell which names are taken.
+        if not self.listing.addable_by(user_of(request)):
+            raise PermissionDenied(f"Your role does not allow you to add {self.listing.title.lower()}.")
+        return super().create(request, *args, **kwargs)
+
+    def perform_destroy(self, instance: Record) -> None:
+        services.delete_record(user_of(self.request), instance)
+
+
+def viewset_for(resource: Resource) -> type[RecordViewSet]:
+    name = resource.model.__name__
+    fields = dict.fromkeys(["id", *resource.fields, *resource.serializer._declared_fields, "updated_at"])
+    meta = type("Meta", (), {"model": resource.model, "fields": list(fields), "validators": []})
+    serializer = type(f"{name}Serializer", (resource.serializer,), {"Meta": meta, "__doc__": resource.intro})
+    members = {"listing": resource, "serializer_class": serializer, "__doc__": resource.intro}
+    return type(f"{name}ViewSet", (RecordViewSet,), members)
+
+
+class ChangeSerializer(ScopedSerializer):
+    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Change
+        fields = ("id", *CHANGES.fields)
+
+
+class ChangeViewSet(ListingViewSet):
+    """Every change to a record: who, when, before and after."""
+
+    listing = CHANGES
+    serializer_class = ChangeSerializer

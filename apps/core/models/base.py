@@ -1,0 +1,131 @@
+"""What every stored thing has: a plant that decides who sees it, and rules for changing it."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.functions import Lower
+from django.urls import reverse
+from django.utils import timezone
+
+if TYPE_CHECKING:
+    from apps.core.models import Plant, User
+
+
+class Role(models.TextChoices):
+    VIEWER = "viewer"
+    ENGINEER = "engineer"
+    PURCHASER = "purchaser"
+    ADMINISTRATOR = "administrator"
+
+
+ANALYSTS = frozenset({Role.ENGINEER, Role.ADMINISTRATOR})
+
+
+def unique_name(constraint: str, message: str, *scope: str, field: str = "name") -> models.UniqueConstraint:
+    return models.UniqueConstraint(*scope, Lower(field), name=constraint, violation_error_message=message)
+
+
+class PlantScoped(models.Model):
+    # The lookup from here to the plant: "" for a plant, None for what belongs to the whole site.
+    plant_path: ClassVar[str | None] = "plant"
+    readers: ClassVar[frozenset[Role]] = frozenset(Role)
+    writers: ClassVar[frozenset[Role]] = ANALYSTS
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self._meta.model_name}-detail", args=[self.pk])
+
+    @classmethod
+    def visible_to(cls, user: "User") -> models.QuerySet[Self]:
+        """Where every page, route and export gets its rows."""
+        return cls.where_user_is(user, cls.readers)
+
+    @classmethod
+    def where_user_is(cls, user: "User", roles: frozenset[Role]) -> models.QuerySet[Self]:
+        rows = cls._default_manager.all()
+        if user.is_superuser:
+            return rows
+        if cls.plant_path is None:
+            return rows.none()
+        return rows.filter(**{f"{cls.plant_path or 'pk'}__in": user.plants_as(roles)})
+
+    @property
+    def owning_plant(self) -> "Plant | None":
+        if self.plant_path is None:
+            return None
+        plant: Any = reduce(getattr, filter(None, self.plant_path.split("__")), self)
+        return plant  # type: ignore[no-any-return]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        plant = self.owning_plant
+        return ZoneInfo(plant.timezone if plant else "UTC")
+
+    def writable_by(self, user: "User") -> bool:
+        plant = self.owning_plant
+        return user.is_superuser or (plant is not None and plant.pk in user.plants_as(self.writers))
+
+
+class Record(PlantScoped):
+    """Something people edit. It changes only through `apps.core.services`."""
+
+    # The field naming what it is filed under. That is set once.
+    owner_field: ClassVar[str | None] = "plant"
+    # The field by which lists sort and exports name it when another record points here.
+    name_field: ClassVar[str] = "name"
+    unlogged_fields: ClassVar[tuple[str, ...]] = ()
+
+    version = models.PositiveIntegerField(default=1, editable=False)
+    updated_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return str(getattr(self, self.name_field))
+
+    @property
+    def owner(self) -> "Record | None":
+        return getattr(self, self.owner_field) if self.owner_field else None
+
+    @property
+    def reference(self) -> str:
+        """How a run's snapshot names it, such as `unit:3`."""
+        return f"{self._meta.model_name}:{self.pk}"
+
+    @property
+    def qualified_name(self) -> str:
+        """For choices that span plants."""
+        return f"{self.owner.qualified_name} · {self}" if self.owner else str(self)
+
+    def check_rules(self) -> None:
+        """Raises ValidationError where fields, each valid alone, contradict each other or other records."""
+
+    @classmethod
+    def check_together(cls, records: Sequence[Self]) -> Iterator[tuple[Self, ValidationError]]:
+        """Rules about a whole series, which an import checks once for all its rows."""
+        return iter(())
+
+    def check_removal(self) -> None:
+        """Raises a Refusal where the remaining records would contradict each other."""
+
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        """Values to offer while typing, by field."""
+        return {}
+
+
+class Retirable(Record):
+    """A record that others may depend on. It is then retired, and its history stays."""
+
+    retired_on = models.DateField(
+        null=True, blank=True, help_text="Its last day in service. Its records are kept. Empty while in use."
+    )
+
+    class Meta:
+        abstract = True

@@ -1,0 +1,51 @@
+import uuid
+import zoneinfo
+from collections.abc import Sequence
+from functools import cache
+
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+
+from apps.core.models.base import Retirable, Role, unique_name
+
+
+@cache
+def zone_names() -> frozenset[str]:
+    return frozenset(zoneinfo.available_timezones() - {"localtime", "Factory"})
+
+
+def validate_zone(name: str) -> None:
+    if name not in zone_names():
+        raise ValidationError(f"“{name}” is not a time zone. Use a name such as Asia/Taipei, or UTC.")
+
+
+class Plant(Retirable):
+    plant_path = ""
+    owner_field = None
+    writers = frozenset({Role.ADMINISTRATOR})
+    unlogged_fields = ("revision",)
+
+    name = models.CharField(max_length=120)
+    timezone = models.CharField(
+        "time zone",
+        max_length=64,
+        default="UTC",
+        validators=[validate_zone],
+        help_text="Times are typed and shown in this zone. Changing it does not move what is already logged.",
+    )
+    currency = models.CharField(
+        max_length=3,
+        default="USD",
+        validators=[RegexValidator(r"^[A-Z]{3}\Z", "Use a three-letter code in capitals, such as USD or TWD.")],
+    )
+    notes = models.TextField(blank=True)
+    # Replaced by every change to the plant's records; see `services.lock_plant`.
+    revision = models.UUIDField(default=uuid.uuid4, editable=False)
+
+    class Meta:
+        ordering = ("name",)
+        constraints = [unique_name("plant_name", "A plant of this name exists already.")]
+
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        return {"timezone": sorted(zone_names())}

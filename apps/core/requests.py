@@ -1,0 +1,11 @@
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+
+from apps.core.models import User
+
+
+def user_of(request: HttpRequest) -> User:
+    """The logged-in user. The middleware has turned everyone else away."""
+    if not isinstance(request.user, User):
+        raise PermissionDenied
+    return request.user

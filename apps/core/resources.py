@@ -1,0 +1,94 @@
+"""One declaration per type of record gives its pages, its API routes and its exports."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Field, QuerySet
+from django.utils.text import capfirst
+
+from apps.core.api.serializers import RecordSerializer
+from apps.core.filters import ListFilter, filterset_for
+from apps.core.forms import RecordForm
+from apps.core.models import PlantScoped, Record, User
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """A list that can be searched, filtered, sorted and exported."""
+
+    model: type[PlantScoped]
+    slug: str
+    icon: str
+    intro: str
+    fields: tuple[str, ...]  # shown on the record's page and exported
+    columns: tuple[str, ...]  # the first links to the record
+    search: tuple[str, ...]
+    filters: tuple[str, ...] = ()
+    link_filters: tuple[str, ...] = ()  # too many values for a menu, so reached only by links and the API
+    time_field: str | None = None
+    related: tuple[str, ...] = ()
+    prefetched: tuple[str, ...] = ()
+    deferred: tuple[str, ...] = ()  # large fields that a list does not need
+
+    @property
+    def name(self) -> str:
+        return str(self.model._meta.model_name)
+
+    @property
+    def noun(self) -> str:
+        return str(self.model._meta.verbose_name)
+
+    @property
+    def title(self) -> str:
+        return capfirst(str(self.model._meta.verbose_name_plural))
+
+    def field(self, name: str) -> "Field[Any, Any] | None":
+        """None for a column that is a property."""
+        return next((field for field in self.model._meta.fields if field.name == name), None)
+
+    def label(self, name: str) -> str:
+        field = self.field(name)
+        return capfirst(str(field.verbose_name) if field else name.replace("_", " "))
+
+    def rows(self, user: User) -> QuerySet[Any]:
+        related = [*filter(None, [self.model.plant_path]), *self.related]
+        rows = self.model.visible_to(user).prefetch_related(*self.prefetched)
+        return rows.select_related(*related) if related else rows
+
+    @cached_property
+    def filterset(self) -> type[ListFilter]:
+        return filterset_for(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resource(Listing):
+    """A list whose records can be added, edited and removed. `fields` begins with the owner, if any."""
+
+    model: type[Record]
+    form: type[RecordForm] = RecordForm
+    serializer: type[RecordSerializer] = RecordSerializer
+    bulky: tuple[str, ...] = ()  # fields that the record's page does not print
+    importable: bool = False
+
+    @property
+    def owner_model(self) -> type[Record] | None:
+        return self.linked_model(self.model.owner_field) if self.model.owner_field else None
+
+    def linked_model(self, name: str) -> type[Record]:
+        return self.model._meta.get_field(name).related_model  # type: ignore[return-value]
+
+    def owners_for(self, user: User) -> QuerySet[Any]:
+        """The plants or units under which the user may add such a record."""
+        assert self.owner_model
+        return self.owner_model.where_user_is(user, self.model.writers)
+
+    def addable_by(self, user: User) -> bool:
+        return user.is_superuser or bool(self.owner_model and user.plants_as(self.model.writers))
+
+
+RESOURCES: dict[type[Record], Resource] = {}
+
+
+def register(*resources: Resource) -> None:
+    RESOURCES.update({resource.model: resource for resource in resources})

@@ -1,0 +1,20 @@
+"""The demonstration plants. Each module adds one study's data, with its credit."""
+
+from django.db import transaction
+
+from apps.core.models import Change, Plant
+from apps.dashboard.demo import combined_cycle, gas_turbine, hydro
+from apps.dashboard.demo.building import NOTE
+from plantrel.engine.errors import DataError
+
+
+@transaction.atomic
+def load_demo() -> bool:
+    """Once per installation, so that what a user renames or removes stays so. Its runs are left queued."""
+    if Change.objects.filter(record_type=Plant._meta.label_lower, note=NOTE).exists():
+        return False
+    for study in (hydro, combined_cycle, gas_turbine):
+        if Plant.objects.filter(name__iexact=study.PLANT).exists():
+            raise DataError(f"The demo cannot be loaded: a plant named “{study.PLANT}” exists already.")
+        study.load()
+    return True

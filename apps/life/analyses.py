@@ -1,0 +1,81 @@
+"""The Weibull fit as a kind of run. The engine is imported where it is used, so that pages do not load it."""
+
+from collections.abc import Mapping
+
+from apps.life.parameters import WeibullParameters
+from apps.life.sampling.inputs import gather
+from apps.runs.kinds import Job, Json, Kind, register
+from plantrel.engine.life.estimates import estimates
+from plantrel.engine.life.options import FitOptions
+from plantrel.engine.numbers import rounded
+from plantrel.formats.export import Rows
+
+
+def compute(job: Job) -> Json:
+    from plantrel.engine.life.curves import curves
+    from plantrel.engine.life.fitting import fit
+    from plantrel.engine.life.report import report
+    from plantrel.engine.life.sample import Sample
+
+    given, unit = job.parameters, job.data["time_unit"]
+    options = FitOptions(given["method"], given["positions"], given["confidence"], given["fixed_shape"], job.seed)
+    sample = Sample.of_rows(job.data["rows"])
+    fitted = fit(sample, options, job.report_progress)
+    result = report(fitted, sample, unit) | curves(fitted, sample)
+    result |= {"time_unit": unit, "assumptions": job.context["assumptions"]}
+    result["warnings"] = [*job.context["warnings"], *result["warnings"]]
+    if given["intervals"] == "overhauls":
+        result["pattern"] = "planned"
+        result["summary"] = (
+            f"Overhauls come {rounded(fitted.mttf)} {unit} apart on average; these are intervals between "
+            "planned overhauls, not failure times, so they say nothing about wear."
+        )
+    return result
+
+
+def draw(job: Job, result: Json) -> list[Json]:
+    from plantrel.charts.weibull import weibull_charts
+
+    return weibull_charts(result, job.data["time_unit"], overhauls=job.parameters["intervals"] == "overhauls")
+
+
+def sheets(snapshot: Json, result: Json) -> Mapping[str, Rows]:
+    rows = [
+        origin | row | ({"records": " ".join(origin["records"])} if origin else {})
+        for row, origin in zip(snapshot["data"]["rows"], snapshot["context"]["origins"], strict=True)
+    ]
+    facts = (
+        "summary",
+        "time_unit",
+        "method",
+        "confidence",
+        "bounds_method",
+        "loglik",
+        "failures",
+        "suspensions",
+    )
+    return {
+        "Result": [
+            ("name", "estimate", "low", "high"),
+            *estimates(result),
+            *((name, result[name]) for name in facts),
+            *(("warning", text) for text in result["warnings"]),
+            *(("assumption", text) for text in result["assumptions"]),
+        ],
+        "Sample": [list(rows[0]), *([row[name] for name in rows[0]] for row in rows)],
+        "Curves": [list(result["curves"]), *zip(*result["curves"].values(), strict=True)],
+    }
+
+
+WEIBULL = Kind(
+    name="weibull",
+    form=WeibullParameters,
+    gather=gather,
+    compute=compute,
+    draw=draw,
+    sheets=sheets,
+    template="life/result.html",
+    setup_route="life-fit",
+    modules=("plantrel.engine.life.curves", "plantrel.engine.life.report", "plantrel.charts.weibull"),
+)
+register(WEIBULL)

@@ -1,0 +1,144 @@
+"""Reads the log of each item, and has the engine turn it into lives."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+
+from django.db.models import Q
+from django.utils import timezone
+
+from apps.assets.models import Unit
+from apps.assets.models.units import CLOCK_TOLERANCE
+from apps.assets.usage import meters_of
+from apps.core import clock
+from apps.core.models import Plant
+from apps.life.sampling.coverage import LogStart, log_end, log_start
+from apps.life.sampling.items import Item
+from apps.life.sampling.rules import Logged, Place, Rules
+from apps.logs.models import Event, ExcludedPeriod, Overhaul
+from plantrel.engine.errors import DataError
+from plantrel.engine.life.history import Entry, Exclusion, History, Lives, derive_lives
+from plantrel.engine.meters import Meter
+
+
+@dataclass(frozen=True)
+class Watched:
+    item: Item
+    history: History
+    lives: Lives
+    start_assumed: bool
+    repaired: bool  # some failure of it was mended, not replaced
+
+
+@dataclass(frozen=True)
+class Observed:
+    items: list[Watched]
+    starts: dict[Plant, LogStart]
+    ends: dict[Plant, datetime]
+    now: datetime
+
+
+def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str] | None) -> Observed:
+    """With `earlier_ends`, observation ends where an earlier run's did, unless the items' own log goes further.
+
+    So neither passing time nor an entry about something else makes that run out of date.
+    """
+    now = timezone.now().replace(microsecond=0)
+    entries, repaired = _entries(items, rules, now + CLOCK_TOLERANCE)
+    ends = {}
+    for plant in dict.fromkeys(item.unit.plant for item in items):
+        if earlier_ends and str(plant.pk) in earlier_ends:
+            end = datetime.fromisoformat(earlier_ends[str(plant.pk)])
+        else:
+            end = now if rules.until else log_end(plant, now)
+        own = (
+            e.start
+            for item, log in zip(items, entries, strict=True)
+            if item.unit.plant == plant
+            for e in log
+            if e.failure or e.renews
+        )
+        ends[plant] = max(end, datetime.fromtimestamp(max(own, default=end.timestamp()), UTC))
+    starts = {plant: log_start(plant, end) for plant, end in ends.items()}
+
+    meter, exclusions = cache(lambda unit: _meter(unit, rules)), cache(_exclusions)
+    watched = []
+    for index, (item, log) in enumerate(zip(items, entries, strict=True)):
+        unit = item.unit
+        born = clock.start_of_day(item.born, unit.zone).timestamp() if item.born else None
+        if rules.overhaul_intervals and born is None and log:
+            first, *log = sorted(log, key=lambda entry: entry.start)
+            born = first.start if rules.base.meter else first.end
+        stated = [clock.start_of_day(day, unit.zone).timestamp() for day in (rules.since, unit.records_begin) if day]
+        begin = max([*stated, *([] if born is None else [born])], default=None)
+        # A meter's last reading ends the observation by itself.
+        until = (now + CLOCK_TOLERANCE if rules.base.meter else ends[unit.plant]).timestamp()
+        if last_day := min(filter(None, (rules.until, item.retired_on)), default=None):
+            until = min(until, clock.end_of_day(last_day, unit.zone).timestamp())
+            # The midnight that ends the day belongs to the next one.
+            log = [entry for entry in log if entry.start < clock.end_of_day(last_day, unit.zone).timestamp()]
+        history = History(
+            born,
+            _assumed_start(item, starts[unit.plant], rules) if begin is None else begin,
+            until,
+            tuple(log),
+            exclusions(unit),
+            meter(unit),
+            rules.base.seconds,
+            stops_meter=item.is_unit,
+            renews_by_default=not rules.repairs_keep_age,
+        )
+        watched.append(Watched(item, history, derive_lives(history), begin is None, index in repaired))
+    return Observed(watched, starts, ends, now)
+
+
+def _entries(items: list[Item], rules: Rules, until: datetime) -> tuple[list[list[Entry]], set[int]]:
+    """Each item's entries, and the positions of the items that were repaired after a failure."""
+    entries: list[list[Entry]] = [[] for _ in items]
+    repaired: set[int] = set()
+    by_unit, by_place = defaultdict(list), defaultdict(list)
+    for index, item in enumerate(items):
+        by_unit[item.unit.pk].append(index)
+        for component, place in item.places.items():
+            by_place[item.unit.pk, component].append((index, place))
+
+    if rules.overhaul_intervals or rules.overhauls_renew:
+        for overhaul in Overhaul.objects.filter(unit__in=by_unit, start__lte=until):
+            start, end = overhaul.start.timestamp(), (overhaul.end or overhaul.start).timestamp()
+            for index in by_unit[overhaul.unit_id]:
+                entries[index].append(Entry(overhaul.reference, start, end, rules.overhaul_intervals, renews=True))
+    if rules.overhaul_intervals:
+        return entries, repaired
+
+    wanted = Q(unit__in=by_unit) if items[0].is_unit else Q(component__in=[component for _, component in by_place])
+    for event in map(
+        Logged._make, Event.objects.filter(wanted, start__lte=until).order_by().values_list(*Logged._fields)
+    ):
+        for index, place in by_place[event.unit_id, event.component_id]:
+            if entry := rules.entry(event, place):
+                entries[index].append(entry)
+                if entry.failure and not (place is Place.ITSELF and event.action == Event.Action.REPLACEMENT):
+                    repaired.add(index)
+    return entries, repaired
+
+
+def _assumed_start(item: Item, start: LogStart, rules: Rules) -> float:
+    if start.assumed:
+        return start.assumed.timestamp()
+    if rules.overhaul_intervals:
+        raise DataError(f"{item.unit} has no overhauls in its log.")
+    raise DataError(
+        f"Nothing tells when {item.name} entered service, and the log is too short to guess from. Give the "
+        "unit's first firing or the component's installation date, or the day it was observed from."
+    )
+
+
+def _meter(unit: Unit, rules: Rules) -> Meter | None:
+    return meters_of(unit)[rules.base.meter] if rules.base.meter else None
+
+
+def _exclusions(unit: Unit) -> tuple[Exclusion, ...]:
+    periods = ExcludedPeriod.on(unit).order_by("start", "pk")
+    return tuple(Exclusion(period.reference, period.start.timestamp(), period.end.timestamp()) for period in periods)

@@ -1,0 +1,50 @@
+from apps.core.resources import Resource, register
+from apps.logs.forms import EventForm
+from apps.logs.models import Event, ExcludedPeriod, Overhaul
+
+register(
+    Resource(
+        model=Event,
+        slug="events",
+        icon="triangle-alert",
+        intro="Failures, outages and derates, in each plant's own time.",
+        fields=(
+            *("unit", "kind", "start", "end", "duration_hours", "component", "forced"),
+            *("failure_mode", "cause", "action", "derate_mw", "description"),
+        ),
+        columns=("start", "unit", "kind", "component", "duration_hours", "forced", "action", "description"),
+        search=("description", "failure_mode", "cause", "unit__name", "component__path", "component__tag"),
+        filters=("unit", "kind", "forced", "action"),
+        link_filters=("component",),
+        time_field="start",
+        related=("component",),
+        form=EventForm,
+        importable=True,
+    ),
+    Resource(
+        model=Overhaul,
+        slug="overhauls",
+        icon="wrench",
+        intro="Planned overhauls, with the equivalent operating hours (EOH) that the unit had reached.",
+        fields=("unit", "start", "end", "duration_hours", "scope", "eoh", "description"),
+        columns=("start", "unit", "scope", "eoh", "duration_hours", "description"),
+        search=("description", "unit__name"),
+        filters=("unit", "scope"),
+        time_field="start",
+        importable=True,
+    ),
+    Resource(
+        model=ExcludedPeriod,
+        slug="excluded-periods",
+        icon="calendar-off",
+        intro="Times that say nothing about reliability, such as storm damage. Fits count neither their "
+        "failures nor their running time.",
+        fields=("plant", "unit", "start", "end", "reason"),
+        columns=("reason", "plant", "unit", "start", "end"),
+        search=("reason", "unit__name"),
+        filters=("unit",),
+        time_field="start",
+        related=("unit",),
+        importable=True,
+    ),
+)

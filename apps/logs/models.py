@@ -1,0 +1,144 @@
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from apps.assets.models import Component, Unit, UnitRecord
+from apps.assets.models.units import amount
+from apps.assets.usage import UnitMark
+from apps.core import clock
+from apps.core.models import Plant, Record
+from plantrel.engine.meters import Mark
+from plantrel.engine.numbers import exact
+
+
+class Period(Record):
+    start: "models.DateTimeField[datetime, datetime]"
+    end: "models.DateTimeField[datetime | None, datetime | None]"
+
+    class Meta:
+        abstract = True
+
+    @property
+    def duration_hours(self) -> float | None:
+        return (self.end.timestamp() - self.start.timestamp()) / 3600 if self.end else None
+
+    def check_rules(self) -> None:
+        if self.end and self.end < self.start:
+            start, end = (clock.local_text(time, self.zone) for time in (self.start, self.end))
+            raise ValidationError({"end": f"The end ({end}) is before the start ({start})."})
+        super().check_rules()
+
+
+class Event(Period, UnitRecord):
+    class Kind(models.TextChoices):
+        FAILURE = "failure"
+        OUTAGE = "outage"
+        DERATE = "derate"
+
+    class Action(models.TextChoices):
+        MINIMAL_REPAIR = "minimal_repair", "Minimal repair"
+        REPAIR = "repair"
+        REPLACEMENT = "replacement"
+
+    time_field = "start"
+
+    kind = models.CharField(max_length=8, choices=Kind, default=Kind.FAILURE)
+    start = models.DateTimeField()
+    end = models.DateTimeField(null=True, blank=True, help_text="When it was back in service. Can be added later.")
+    component = models.ForeignKey(Component, models.PROTECT, null=True, blank=True)
+    forced = models.BooleanField(default=True, help_text="False for planned work.")
+    failure_mode = models.CharField(max_length=200, blank=True, help_text="How it failed, such as “leak”.")
+    cause = models.CharField(max_length=200, blank=True, help_text="Why, such as “seal wear”.")
+    action = models.CharField(
+        max_length=16,
+        choices=Action,
+        blank=True,
+        help_text="A minimal repair leaves it as old as it was; a repair restores it; a replacement makes it new.",
+    )
+    derate_mw = amount("output lost (MW)", "For a derate.")
+    description = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-start",)
+        default_related_name = "events"
+        indexes = [models.Index(fields=["unit", "start"]), models.Index(fields=["start"])]
+
+    def __str__(self) -> str:
+        return f"{self.unit} {self.kind} of {self.local_time}"
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        if self.forced or self.kind == self.Kind.FAILURE:
+            self.require_past("Only planned outages and derates can be logged ahead.")
+        if self.component:
+            self.require_in_service(self.component, self.component.installed_on, "was installed")
+        if self.derate_mw is not None and self.kind != self.Kind.DERATE:
+            raise ValidationError({"derate_mw": f"Lost output belongs to a derate, and the kind is {self.kind}."})
+        if self.derate_mw and self.unit.capacity_mw and self.derate_mw > self.unit.capacity_mw:
+            raise ValidationError({"derate_mw": f"The unit's capacity is only {exact(self.unit.capacity_mw)} MW."})
+
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        """The plant's own recent words, so that one failure mode keeps one name."""
+        recent = Event.objects.filter(unit__plant=self.unit.plant).values_list("failure_mode", "cause")[:500]
+        return {
+            "failure_mode": sorted({mode for mode, _ in recent if mode}),
+            "cause": sorted({cause for _, cause in recent if cause}),
+        }
+
+
+class Overhaul(Period, UnitRecord):
+    class Scope(models.TextChoices):
+        COMBUSTION = "combustion", "Combustion inspection"
+        HOT_GAS_PATH = "hot_gas_path", "Hot gas path inspection"
+        MINOR = "minor", "Minor overhaul"
+        MAJOR = "major", "Major overhaul"
+
+    time_field = "start"
+    metered = True
+
+    start = models.DateTimeField()
+    end = models.DateTimeField(null=True, blank=True)
+    scope = models.CharField(max_length=16, choices=Scope, blank=True)
+    eoh = amount("EOH", "The unit's total since first firing, when the overhaul began.")
+    description = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-start",)
+        default_related_name = "overhauls"
+
+    def __str__(self) -> str:
+        return f"{self.unit} overhaul of {self.local_time[:10]}"
+
+    def marks(self) -> dict[str, UnitMark]:
+        return {} if self.eoh is None else {"eoh": Mark(self.start.timestamp(), self.eoh, self, lifetime=True)}
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        if self.eoh is not None:
+            self.require_past("Leave the EOH empty until the overhaul begins.")
+
+
+class ExcludedPeriod(Period):
+    plant = models.ForeignKey(Plant, models.PROTECT)
+    unit = models.ForeignKey(Unit, models.PROTECT, null=True, blank=True, help_text="Empty: every unit of the plant.")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    reason = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ("-start",)
+        default_related_name = "excluded_periods"
+
+    def __str__(self) -> str:
+        return self.reason
+
+    @classmethod
+    def on(cls, unit: Unit) -> "models.QuerySet[ExcludedPeriod]":
+        return cls.objects.filter(models.Q(unit=unit) | models.Q(unit=None, plant=unit.plant))
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        if self.end == self.start:
+            raise ValidationError({"end": "The end equals the start, so nothing would be excluded."})

@@ -1,0 +1,104 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.core.api.errors import messages_by_field
+from apps.core.api.serializers import ScopedSerializer, StrictInput
+from apps.core.api.viewsets import ListingViewSet, download_action
+from apps.core.requests import user_of
+from apps.runs import services
+from apps.runs.catalogue import RUNS
+from apps.runs.exports import export_run
+from apps.runs.kinds import KINDS
+from apps.runs.models import Run
+
+
+class RunSerializer(ScopedSerializer):
+    requested_by = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    stale = serializers.SerializerMethodField(help_text="The records that it used have changed since.")
+
+    class Meta:
+        model = Run
+        fields: tuple[str, ...] = (*RUNS.fields, "subject", "progress", "stale", "parameters", "started_at")
+
+    def get_stale(self, run: Run) -> bool:
+        return services.is_stale(run)
+
+
+class RunDetailSerializer(RunSerializer):
+    class Meta:
+        model = Run
+        fields = (
+            *RunSerializer.Meta.fields,
+            *("other_plants", "seed", "engine_version", "format_version", "inputs_hash", "attempts"),
+            *("result", "figures"),
+        )
+
+
+@extend_schema_field({"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]})
+class ParametersField(serializers.DictField):
+    pass
+
+
+class NewRunSerializer(StrictInput):
+    kind = serializers.ChoiceField(list(KINDS))
+    parameters = ParametersField()
+    seed = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
+
+
+class RunViewSet(ListingViewSet):
+    """Analyses. Ask for one, then poll it until its state is succeeded, failed or cancelled."""
+
+    listing = RUNS
+
+    def get_serializer_class(self) -> type[RunSerializer]:
+        return RunSerializer if self.action == "list" else RunDetailSerializer
+
+    @extend_schema(request=NewRunSerializer, responses={202: RunDetailSerializer})
+    def create(self, request: Request) -> Response:
+        new = NewRunSerializer(data=request.data)
+        new.is_valid(raise_exception=True)
+        kind, user = KINDS[new.validated_data["kind"]], user_of(request)
+        try:
+            parameters = kind.form.from_json(new.validated_data["parameters"], user).parameters()
+        except ValidationError as error:
+            raise serializers.ValidationError({"parameters": messages_by_field(error)}) from None
+        return self._accepted(services.submit(user, kind, parameters, new.validated_data.get("seed")))
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Stop a queued or running run. 409 if it has ended."""
+        run = self.get_object()
+        services.cancel(user_of(request), run)
+        return Response(self.get_serializer(run).data)
+
+    @extend_schema(request=None, responses={202: RunDetailSerializer})
+    @action(["post"], detail=True)
+    def repeat(self, request: Request, pk: str) -> Response:
+        """A new run with the same parameters, on today's records."""
+        return self._accepted(services.repeat(user_of(request), self.get_object()))
+
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def inputs(self, request: Request, pk: str) -> Response:
+        """The snapshot that the run was computed from."""
+        return Response(self.get_object().inputs)
+
+    @extend_schema(operation_id="runs_export_result")
+    @download_action("json", "xlsx", detail=True)
+    def export_result(self, request: Request, pk: str, extension: str) -> HttpResponse:
+        """The result, its inputs and its parameters as a file."""
+        return export_run(self.get_object(), extension)
+
+    def _accepted(self, run: Run) -> Response:
+        return Response(
+            self.get_serializer(run).data, 202, headers={"Location": self.reverse_action("detail", [run.pk])}
+        )

@@ -1,0 +1,29 @@
+from apps.core.resources import Listing
+from apps.runs.models import Run
+
+RUNS = Listing(
+    model=Run,
+    slug="runs",
+    icon="activity",
+    intro="Every analysis, with the inputs it used. A finished run never changes.",
+    fields=(
+        "id",
+        "plant",
+        "kind",
+        "title",
+        "state",
+        "simulated",
+        "requested_by",
+        "created_at",
+        "finished_at",
+        "error",
+    ),
+    columns=("title", "plant", "state", "requested_by", "created_at"),
+    search=("title", "requested_by__username"),
+    filters=("state",),
+    link_filters=("kind", "subject"),
+    time_field="created_at",
+    related=("requested_by",),
+    prefetched=("other_plants",),
+    deferred=("inputs", "result", "figures"),
+)

@@ -1,0 +1,65 @@
+"""What a kind of analysis supplies. State, progress, cancelling, history, API and export are shared."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from apps.core.models import Plant
+from apps.runs.parameters import ParametersForm
+from plantrel.formats.export import Rows
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    title: str
+    subject: str
+    plant: Plant
+    data: Json  # all that the numbers depend on; the run is out of date when this differs
+    context: Json  # names, links and remarks, which may change without outdating the run
+    other_plants: list[Plant] = field(default_factory=list)
+    simulated: bool = False
+    obstacle: str | None = None  # why it cannot be run, though the inputs can be shown
+
+    @property
+    def snapshot(self) -> Json:
+        return {"data": self.data, "context": self.context}
+
+    @property
+    def hash(self) -> str:
+        return hashlib.sha256(json.dumps(self.data, sort_keys=True, allow_nan=False).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that `compute` and `draw` may use. They run in a process of their own, without the database."""
+
+    parameters: Json
+    data: Json
+    context: Json
+    seed: int
+    report_progress: Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    form: type[ParametersForm]
+    # From the parameters, and from a run's context when asking whether that run is out of date.
+    gather: Callable[[Json, Json | None], Inputs]
+    compute: Callable[[Job], Json]
+    draw: Callable[[Job, Json], list[Json]]
+    sheets: Callable[[Json, Json], Mapping[str, Rows]]  # the snapshot and the result, for a workbook
+    template: str
+    setup_route: str  # the page that takes the parameters
+    modules: tuple[str, ...] = ()  # slow imports, which a worker makes once before its first run
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def register(kind: Kind) -> None:
+    KINDS[kind.name] = kind

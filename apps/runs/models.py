@@ -1,0 +1,89 @@
+from typing import Any, Self
+
+from django.db import models
+from django.utils import timezone
+
+from apps.core.models import Plant, PlantScoped, User
+
+FORMAT_VERSION = 1  # of the JSON in inputs, result and figures
+
+
+class Run(PlantScoped):
+    """One analysis: what was asked, the inputs as they were, and how it ended.
+
+    The row is the record, and a broker's message only a prompt to look at it. After creation it
+    changes only by updates that name the state they expect, so a finished run never changes.
+    """
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        SUCCEEDED = "succeeded"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    UNFINISHED = (State.QUEUED, State.RUNNING)
+
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="runs")
+    other_plants = models.ManyToManyField(Plant, through="RunSource", related_name="+")
+    kind = models.CharField(max_length=40)
+    title = models.TextField()
+    subject = models.CharField(max_length=60, db_index=True, help_text="What was analysed, such as `unit:3`.")
+    parameters = models.JSONField()
+    inputs = models.JSONField()
+    inputs_hash = models.CharField(max_length=64)
+    simulated = models.BooleanField(default=False, help_text="Some of its inputs are made up.")
+    engine_version = models.CharField(max_length=40)
+    format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION)
+    seed = models.BigIntegerField()
+    requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="runs")
+    created_at = models.DateTimeField("requested", default=timezone.now)
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    started_at = models.DateTimeField("started", null=True)
+    finished_at = models.DateTimeField("finished", null=True)
+    result = models.JSONField(null=True)
+    figures = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+
+    attempts = models.PositiveSmallIntegerField(default=0, help_text="How often a worker has taken it.")
+    heartbeat_at = models.DateTimeField(null=True)
+    prompts = models.PositiveIntegerField(default=1)
+    prompted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("A run changes only through conditional updates.")
+        super().save(*args, **kwargs)
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet[Self]:
+        """A run that pools plants shows records of them all, so it needs a role in them all."""
+        runs = super().visible_to(user)
+        if user.is_superuser:
+            return runs
+        return runs.exclude(pk__in=RunSource.objects.exclude(plant__in=user.plants_as(cls.readers)).values("run"))
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in self.UNFINISHED
+
+
+class RunSource(models.Model):
+    """Another plant whose records a run used."""
+
+    run = models.ForeignKey(Run, models.CASCADE)
+    plant = models.ForeignKey(Plant, models.PROTECT)
+
+    class Meta:
+        verbose_name = "pooled run"
+
+    def __str__(self) -> str:
+        return f"{self.run} uses {self.plant}"

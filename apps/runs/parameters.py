@@ -1,0 +1,95 @@
+"""A kind's parameters are declared once, as a form. The page, the API and its schema all read it."""
+
+import json
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import Model, QuerySet
+from django.http import QueryDict
+
+from apps.core.fields import YesNoField, choices_of
+from apps.core.models import User
+
+# The first class that fits a field gives its JSON schema and the Python types of such a value.
+JSON_TYPES: list[tuple[Any, dict[str, Any], tuple[type, ...]]] = [
+    (forms.ModelMultipleChoiceField, {"type": "array", "items": {"type": "integer"}}, (list,)),
+    (forms.ModelChoiceField, {"type": "integer"}, (int,)),
+    (forms.BooleanField | YesNoField, {"type": "boolean"}, (bool,)),
+    (forms.FloatField, {"type": "number"}, (int, float)),
+    (forms.DateField, {"type": "string", "format": "date"}, (str,)),
+    (forms.Field, {"type": "string"}, (str,)),
+]
+
+
+class ParametersForm(forms.Form):
+    """Every field is optional, and one that is left out takes its initial value."""
+
+    def __init__(self, data: Any, user: User | None) -> None:
+        data = data.copy()
+        for name, field in self.base_fields.items():
+            if field.initial is not None and data.get(name) in (None, ""):
+                data[name] = field.initial
+        super().__init__(data)
+        for field in self.fields.values():
+            field.required = False
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                model = field.queryset.model
+                field.queryset = choices_of(model.visible_to(user) if user else model.objects.all())
+
+    @classmethod
+    def from_json(cls, values: dict[str, Any], user: User | None) -> "ParametersForm":
+        """Stricter than a form, which would take the text "no" for a ticked box."""
+        for name, value in values.items():
+            if name not in cls.base_fields:
+                raise ValidationError({name: "There is no such parameter."})
+            schema, types = _json_type(cls.base_fields[name])
+            wrong_item = isinstance(value, list) and any(type(item) is not int for item in value)
+            if value is not None and (type(value) not in types or wrong_item):
+                raise ValidationError({name: f"This must be of the JSON type {schema['type']}."})
+        return cls({name: value for name, value in values.items() if value is not None}, user)
+
+    @classmethod
+    def from_query(cls, query: QueryDict, user: User) -> "ParametersForm":
+        """As strict as `from_json`, for parameters in a URL."""
+        values: dict[str, Any] = {}
+        for name, texts in query.lists():
+            types = _json_type(cls.base_fields.get(name, forms.Field()))[1]
+            try:
+                parsed = [text if str in types else json.loads(text) for text in texts]
+            except ValueError:
+                parsed = list(texts)
+            values[name] = parsed if list in types else parsed[-1]
+        return cls.from_json(values, user)
+
+    def parameters(self) -> dict[str, Any]:
+        """The complete parameters as JSON, defaults included."""
+        if not self.is_valid():
+            raise ValidationError(self.errors.as_data())
+        return {name: _to_json(self.cleaned_data[name]) for name in self.fields}
+
+    @classmethod
+    def schema(cls) -> dict[str, Any]:
+        properties = {}
+        for name, field in cls.base_fields.items():
+            described = _json_type(field)[0] | {
+                "nullable": True,
+                "description": str(field.help_text or field.label),
+            }
+            if type(field) is forms.ChoiceField:
+                described["enum"] = [value for value, _ in field.choices]  # type: ignore[misc, union-attr]
+            properties[name] = described if field.initial is None else described | {"default": field.initial}
+        return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _json_type(field: forms.Field) -> tuple[dict[str, Any], tuple[type, ...]]:
+    return next((schema, types) for field_class, schema, types in JSON_TYPES if isinstance(field, field_class))
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, QuerySet):
+        return sorted(record.pk for record in value)
+    if isinstance(value, Model):
+        return value.pk
+    return value.isoformat() if isinstance(value, date) else value

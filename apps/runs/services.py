@@ -1,0 +1,91 @@
+"""Asking for runs, cancelling them, and telling whether they are out of date."""
+
+import logging
+import secrets
+from typing import Any
+
+from celery import current_app
+from django.core.cache import cache
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import timezone
+
+from apps.core.errors import Refusal
+from apps.core.models import User
+from apps.runs.kinds import KINDS, Kind
+from apps.runs.models import Run
+from plantrel import __version__
+from plantrel.engine.errors import DataError
+
+logger = logging.getLogger(__name__)
+TASK = "plantrel.execute_run"
+
+
+def submit(actor: User | None, kind: Kind, parameters: dict[str, Any], seed: int | None = None) -> Run:
+    """`parameters` come from the kind's form, which has checked that the actor may see what they name."""
+    inputs = kind.gather(parameters, None)
+    run = Run(
+        plant=inputs.plant,
+        kind=kind.name,
+        title=inputs.title,
+        subject=inputs.subject,
+        parameters=parameters,
+        inputs=inputs.snapshot,
+        inputs_hash=inputs.hash,
+        simulated=inputs.simulated,
+        engine_version=__version__,
+        seed=secrets.randbits(32) if seed is None else seed,
+        requested_by=actor,
+    )
+    require_analyst(actor, run)
+    if inputs.obstacle:
+        raise DataError(inputs.obstacle)
+    with transaction.atomic():
+        run.save()
+        run.other_plants.set(inputs.other_plants)
+        transaction.on_commit(lambda: prompt(run.pk))
+    return run
+
+
+def repeat(actor: User, run: Run) -> Run:
+    """A new run with the same parameters and seed, on today's records."""
+    require_analyst(actor, run)
+    kind = KINDS[run.kind]
+    return submit(actor, kind, kind.form.from_json(run.parameters, actor).parameters(), run.seed)
+
+
+def cancel(actor: User, run: Run) -> None:
+    """Takes effect at once; the worker stops computing at its next heartbeat."""
+    require_analyst(actor, run)
+    cancelled = Run.objects.filter(pk=run.pk, state__in=Run.UNFINISHED).update(
+        state=Run.State.CANCELLED, finished_at=timezone.now(), error=f"Cancelled by {actor}."
+    )
+    run.refresh_from_db()
+    if not cancelled:
+        raise Refusal(f"The run has already ended ({run.state}).")
+
+
+def prompt(run_id: int) -> None:
+    try:
+        current_app.send_task(TASK, [run_id])
+    except Exception:
+        logger.warning("Run %s is saved, but the broker took no message; the sweeper will retry", run_id, exc_info=True)
+
+
+def require_analyst(actor: User | None, run: Run) -> None:
+    if actor and not run.writable_by(actor):
+        raise PermissionDenied(f"Only engineers and administrators of {run.plant} can start or cancel its runs.")
+
+
+def is_stale(run: Run) -> bool:
+    """Whether today's inputs differ. The answer is kept until a record of one of its plants changes."""
+    revisions = "".join(plant.revision.hex for plant in [run.plant, *run.other_plants.all()])
+
+    def differs() -> bool:
+        try:
+            return KINDS[run.kind].gather(run.parameters, run.inputs["context"]).hash != run.inputs_hash
+        except DataError:  # what it analysed is gone, or no longer gives a sample
+            return True
+
+    # The hour's limit catches planned work that was logged ahead and has since begun.
+    return bool(cache.get_or_set(f"stale:{run.pk}:{hash(revisions)}", differs, 3600))

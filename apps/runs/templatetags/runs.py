@@ -1,0 +1,25 @@
+from typing import Any
+
+from django import template
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from apps.core.models import User
+from apps.runs.catalogue import RUNS
+from apps.runs.services import is_stale
+
+register = template.Library()
+register.filter("stale", is_stale)
+
+
+@register.filter
+def record_url(reference: str) -> str:
+    name, _, pk = reference.partition(":")
+    return reverse(f"{name}-detail", args=[pk])
+
+
+@register.simple_tag
+def latest_runs(user: User, record: Any = None, count: int = 6) -> QuerySet[Any]:
+    """Of one record, or of everything that the user may see."""
+    runs = RUNS.rows(user).defer(*RUNS.deferred)
+    return (runs.filter(subject=record.reference) if record else runs)[:count]

@@ -1,0 +1,104 @@
+"""`plantrel serve`: the web server, a Celery worker and the sweeper, started and stopped together."""
+
+import ipaddress
+import os
+import signal
+import socket
+import time
+from argparse import Namespace
+from contextlib import suppress
+from types import FrameType
+
+from django.conf import settings
+from django.db import connections
+from waitress.server import create_server
+
+from plantrel.cli.database import application
+from plantrel.cli.supervisor import Supervisor
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables import MAX_FILE_BYTES
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+DEMO_PATIENCE_SECONDS = 90
+
+
+def serve(arguments: Namespace) -> None:
+    for number in STOP_SIGNALS:
+        # `nohup` asks for the hang-up to be ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    with suppress(KeyboardInterrupt), _bind(arguments.host, arguments.port) as listener:
+        address, port = listener.getsockname()[:2]
+        _allow_hosts(address)
+        with application():
+            from apps.dashboard.demo import load_demo
+            from plantrel.site.wsgi import application as site
+
+            new_demo = arguments.demo and load_demo()
+            with Supervisor():
+                if new_demo:
+                    _await_runs()
+                server = create_server(
+                    site,
+                    sockets=[listener],
+                    threads=8,
+                    max_request_body_size=2 * MAX_FILE_BYTES,
+                    ident="plantrel",
+                )
+                _announce(address, port)
+                connections.close_all()
+                server.run()
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    # A second Ctrl-C must not interrupt the stopping of the worker.
+    for each in STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Before anything else, so that a taken port costs nothing. It listens only once the site is ready."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+    except (OSError, OverflowError, TypeError) as error:
+        listener.close()
+        raise DataError(
+            f"Cannot listen on {host}, port {port}: {error}. Choose another with --host or --port."
+        ) from None
+    return listener
+
+
+def _allow_hosts(address: str) -> None:
+    """Open to the network, the site answers to any name unless PLANTREL_ALLOWED_HOSTS lists some."""
+    os.environ.setdefault("PLANTREL_ALLOWED_HOSTS", address if ipaddress.ip_address(address).is_loopback else "*")
+
+
+def _await_runs() -> None:
+    from apps.runs.models import Run
+
+    deadline = time.monotonic() + DEMO_PATIENCE_SECONDS
+    while Run.objects.filter(state__in=Run.UNFINISHED).exists() and time.monotonic() < deadline:
+        time.sleep(0.1)
+
+
+def _announce(address: str, port: int) -> None:
+    from apps.core.credentials import ADMIN, generate_password
+    from apps.core.models import User
+
+    host = (
+        "127.0.0.1" if ipaddress.ip_address(address).is_unspecified else f"[{address}]" if ":" in address else address
+    )
+    admin = User.objects.filter(username=ADMIN).first()
+    if admin and not admin.has_usable_password():
+        login = [
+            "  User:     admin",
+            f"  Password: {generate_password(admin)}",
+            "  (It is shown only this once.)",
+        ]
+    else:
+        login = ["  Locked out? `plantrel password admin` (in a checkout, `./run password admin`) makes a new one."]
+    lines = [f"plantrel is running at http://{host}:{port}/", *login, f"  Data:     {settings.DATA_DIR}"]
+    print(*lines, "Ctrl-C stops it.", sep="\n", flush=True)

@@ -1,0 +1,42 @@
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import DefaultRouter
+
+from apps.core.api.errors import UnknownRoute
+from apps.core.api.people import MeView, TokenViewSet
+from apps.core.api.viewsets import ChangeViewSet, viewset_for
+from apps.core.resources import RESOURCES
+from apps.core.urls import resource_urls
+from apps.imports.api import ImportViewSet
+from apps.life.api import SampleView
+from apps.logs.api import TimelineView
+from apps.runs.api import RunViewSet
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+for resource in RESOURCES.values():
+    router.register(resource.slug, viewset_for(resource), basename=resource.name)
+router.register("changes", ChangeViewSet, basename="change")
+router.register("imports", ImportViewSet, basename="import")
+router.register("runs", RunViewSet, basename="run")
+router.register("tokens", TokenViewSet, basename="token")
+
+api = [
+    path("me/", MeView.as_view(), name="me"),
+    path("life/sample/", SampleView.as_view(), name="life-sample"),
+    path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *router.urls,
+    re_path(r"/$", UnknownRoute.as_view()),
+]
+
+urlpatterns = [
+    path("", include("apps.dashboard.urls")),
+    path("", include("apps.core.urls")),
+    path("imports/", include("apps.imports.urls")),
+    path("life/", include("apps.life.urls")),
+    path("runs/", include("apps.runs.urls")),
+    *(path(f"{resource.slug}/", include(resource_urls(resource))) for resource in RESOURCES.values()),
+    path("api/v1/", include((api, "api"))),
+]

@@ -1,0 +1,12 @@
+"use strict";
+
+const charts = JSON.parse(document.getElementById("figures").textContent);
+for (const { key, figure } of charts) {
+  Plotly.newPlot(`chart-${key}`, figure.data, figure.layout, {
+    responsive: true,
+    displaylogo: false,
+    showSendToCloud: false,
+    modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"],
+    toImageButtonOptions: { filename: key, scale: 2 },
+  });
+}

@@ -1,0 +1,28 @@
+"use strict";
+
+// A second tap on a slow connection would save the record twice.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  if (form.dataset.sent) event.preventDefault();
+  form.dataset.sent = "yes";
+  setTimeout(() => delete form.dataset.sent, 15000);
+});
+window.addEventListener("pageshow", () => {
+  for (const form of document.forms) delete form.dataset.sent;
+});
+
+document.addEventListener("change", (event) => {
+  if (event.target.matches("[data-submit-on-change] select, [data-submit-on-change] [type=checkbox]")) {
+    event.target.form.requestSubmit();
+  }
+});
+
+// A part that cannot be refreshed must not go on showing what no longer matches the settings.
+for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(failure, (event) => {
+    if (event.detail.target.matches(".refreshes")) {
+      event.detail.target.textContent = "The server did not answer. Reload the page.";
+    }
+  });
+}
