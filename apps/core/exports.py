@@ -31,7 +31,7 @@ def download_sheets(sheets: Mapping[str, Rows], name: str) -> HttpResponse:
 
 
 def export_list(listing: Listing, records: QuerySet[Any], extension: str) -> HttpResponse:
-    rows = _rows(listing, records.iterator(2000))
+    rows = _rows(listing, records.defer(*listing.deferred).iterator(2000))
     if extension == "xlsx":
         return download_sheets({listing.title: rows}, listing.slug)
     return download(write_csv(rows), listing.slug, "csv")

@@ -40,7 +40,7 @@ class ListFilter(filters.FilterSet):
     listing: "Listing"
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        rows: QuerySet[Any] = super().filter_queryset(queryset)
+        rows: QuerySet[Any] = super().filter_queryset(queryset.alias(**self.listing.sort_keys))
         # Without a last, unique key, equal rows could swap between pages.
         return rows.order_by(*(rows.query.order_by or rows.model._meta.ordering), "-pk")
 
@@ -81,7 +81,7 @@ def filterset_for(listing: "Listing") -> type[ListFilter]:
 
 def sortable(listing: "Listing") -> dict[str, str]:
     """Each stored column, and what it sorts by."""
-    lookups = {"id": "id"}
+    lookups = {name: name for name in ("id", *listing.sort_keys)}
     for name in listing.columns:
         if field := listing.field(name):
             target = field.related_model

@@ -1,10 +1,13 @@
 """One declaration per type of record gives its pages, its API routes and its exports."""
 
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Field, QuerySet
+from django.db.models.expressions import Expression
 from django.utils.text import capfirst
 
 from apps.core.api.serializers import RecordSerializer
@@ -28,6 +31,7 @@ class Listing:
     link_filters: tuple[str, ...] = ()  # too many values for a menu, so reached only by links and the API
     time_field: str | None = None
     related: tuple[str, ...] = ()
+    sort_keys: Mapping[str, Expression] = dataclasses.field(default_factory=dict)  # for columns that are properties
     prefetched: tuple[str, ...] = ()
     deferred: tuple[str, ...] = ()  # large fields that a list does not need
 
@@ -49,7 +53,7 @@ class Listing:
 
     def label(self, name: str) -> str:
         field = self.field(name)
-        return capfirst(str(field.verbose_name) if field else name.replace("_", " "))
+        return capfirst(str(field.verbose_name) if field else name.replace("_hours", " (hours)").replace("_", " "))
 
     def rows(self, user: User) -> QuerySet[Any]:
         related = [*filter(None, [self.model.plant_path]), *self.related]

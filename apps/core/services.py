@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import router, transaction
-from django.db.models import ProtectedError
-from django.db.models.deletion import Collector
+from django.db import transaction
+from django.db.models import PROTECT, ForeignObjectRel
 from django.utils import timezone
 
 from apps.core.errors import InUse, Outdated
@@ -85,14 +84,15 @@ def log_note(actor: User, record: Record, note: str) -> None:
 
 def dependants(record: Record) -> str:
     """Such as "3 events, 1 component"; empty if the record can go."""
-    try:
-        Collector(router.db_for_write(type(record))).collect([record])
-    except ProtectedError as error:
-        counts = Counter(type(holder)._meta for holder in error.protected_objects)
-        return ", ".join(
-            sorted(f"{n:,} {meta.verbose_name if n == 1 else meta.verbose_name_plural}" for meta, n in counts.items())
-        )
-    return ""
+    counts: Counter[Any] = Counter()
+    for link in record._meta.get_fields(include_hidden=True):
+        if isinstance(link, ForeignObjectRel) and link.on_delete is PROTECT:
+            holder: Any = link.related_model
+            counts[holder._meta] += holder._default_manager.filter(**{link.field.name: record}).count()
+    return ", ".join(
+        f"{count:,} {meta.verbose_name if count == 1 else meta.verbose_name_plural}"
+        for meta, count in (+counts).items()
+    )
 
 
 def snapshot(record: Record) -> dict[str, Any]:

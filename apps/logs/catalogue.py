@@ -1,6 +1,10 @@
+from django.db.models import F
+
 from apps.core.resources import Resource, register
 from apps.logs.forms import EventForm
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
+
+BY_DURATION = {"duration_hours": F("end") - F("start")}
 
 register(
     Resource(
@@ -17,6 +21,7 @@ register(
         filters=("unit", "kind", "forced", "action"),
         link_filters=("component",),
         time_field="start",
+        sort_keys=BY_DURATION,
         related=("component",),
         form=EventForm,
         importable=True,
@@ -31,6 +36,7 @@ register(
         search=("description", "unit__name"),
         filters=("unit", "scope"),
         time_field="start",
+        sort_keys=BY_DURATION,
         importable=True,
     ),
     Resource(

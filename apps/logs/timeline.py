@@ -61,7 +61,7 @@ def strip(entries: list[TimelineEntry]) -> dict[str, Any]:
     """Lanes of marks and a row of dates, placed in percent of the width."""
     first = min(entry.start for entry in entries)
     span = max((entry.end or entry.start).timestamp() for entry in entries) - first.timestamp()
-    margin = max(span * 0.02, 43_200)
+    margin = span * 0.004 or 43_200
     left, width = first.timestamp() - margin, span + 2 * margin
     lanes: dict[str, list[dict[str, Any]]] = {kind: [] for kind in LANES}
     for entry in entries:

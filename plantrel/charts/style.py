@@ -28,7 +28,7 @@ def chart(
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},
             "hovermode": "closest",
             "xaxis": AXIS | xaxis,
-            "yaxis": AXIS | yaxis,
+            "yaxis": AXIS | yaxis | {"title": yaxis["title"] | {"standoff": 12}},
         },
     )
     return {"key": key, "title": title, "caption": caption, "figure": json.loads(figure.to_json())}

@@ -48,7 +48,7 @@ def weibull_charts(result: Json, time_unit: str, *, overhauls: bool = False) -> 
             "The failure rate of an item that has reached each age.",
             rate("hazard"),
             age_axis,
-            rate_axis | {"title": {"text": f"Failure rate (1/{unit})"}},
+            rate_axis | {"title": {"text": f"Failure rate ({unit}⁻¹)"}},
         ),
         chart(
             "density",
@@ -56,7 +56,7 @@ def weibull_charts(result: Json, time_unit: str, *, overhauls: bool = False) -> 
             "How the ages at failure are spread.",
             rate("density"),
             age_axis,
-            rate_axis | {"title": {"text": f"Density (1/{unit})"}},
+            rate_axis | {"title": {"text": f"Density ({unit}⁻¹)"}},
         ),
     ]
     if overhauls:
@@ -74,7 +74,7 @@ def _probability_plot(result: Json, unit: str) -> dict[str, Any]:
         "On these axes a Weibull is a straight line. Points that bend away from it suggest mixed failure modes.",
         _share_traces(result, line, lambda failed: float(probability_axis(_inside(failed))), "failed"),
         {"title": {"text": f"Age ({unit}, log scale)"}, "type": "log", "range": [ages[0], ages[-1]]}
-        | {"minorloglabels": "complete", "exponentformat": "SI"},
+        | _log_ticks(ages[0], ages[-1]),
         {
             "title": {"text": "Failed"},
             "range": [max(shown.min(), -14) - 0.2, min(shown.max(), 2) + 0.2],
@@ -82,6 +82,16 @@ def _probability_plot(result: Json, unit: str) -> dict[str, Any]:
             "ticktext": [f"{100 * tick:g}%" for tick in PROBABILITY_TICKS],
         },
     )
+
+
+def _log_ticks(first: float, last: float) -> dict[str, Any]:
+    """Round ages, few enough for a phone. Plotly's own labels collide on a log axis."""
+    steps = (1, 1.5, 2, 3, 5, 7) if last - first < 1 else (1, 2, 5) if last - first < 2.5 else (1,)
+    powers = range(math.floor(first), math.ceil(last) + 1, max(1, round((last - first) / 6)))
+    ticks = [step * 10.0**power for power in powers for step in steps]
+    if last - first < 0.4:
+        return {"tickformat": ",~r"}
+    return {"tickvals": ticks, "ticktext": [f"{tick:,.7g}" for tick in ticks]}
 
 
 def _inside(probability: float) -> float:

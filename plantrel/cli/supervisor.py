@@ -25,11 +25,7 @@ class Supervisor:
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._stopping.set()
-            # Celery's cold shutdown. A run that it interrupts is taken up again at the next start.
-            self._worker.send_signal(signal.SIGQUIT)
-            with suppress(subprocess.TimeoutExpired):
-                self._worker.wait(STOP_SECONDS)
-            _kill_group(self._worker)
+            _stop_worker(self._worker)
 
     def _watch(self) -> None:
         from apps.runs.recovery import sweep
@@ -46,18 +42,20 @@ class Supervisor:
         with self._lock:
             if self._worker.poll() is not None and not self._stopping.is_set():
                 logger.warning("The worker ended with status %s; starting another", self._worker.returncode)
-                _kill_group(self._worker)
+                _stop_worker(self._worker)
                 self._worker = _start_worker()
 
 
 def _start_worker() -> "subprocess.Popen[bytes]":
-    """In a process group of its own, so that it can be ended whole. The pipe tells it if we are killed."""
+    """In a process group of its own, so that it can be ended whole. It stops when its input closes."""
     # -P keeps the current folder off the import path, where a stray `apps` folder would shadow ours.
     command = [sys.executable, "-P", "-m", "plantrel.site.worker"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
 
 
-def _kill_group(worker: "subprocess.Popen[bytes]") -> None:
+def _stop_worker(worker: "subprocess.Popen[bytes]") -> None:
+    with suppress(subprocess.TimeoutExpired):
+        worker.communicate(timeout=STOP_SECONDS)
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(worker.pid, signal.SIGKILL)
-    worker.communicate()
+    worker.wait()

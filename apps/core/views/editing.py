@@ -28,7 +28,7 @@ def add(request: HttpRequest, resource: Resource) -> HttpResponse:
     if owner_field := resource.model.owner_field:
         # The unit or plant comes first: it decides the time zone and what the other fields can name.
         owners = choices_of(resource.owners_for(user_of(request)))
-        chooser = forms.Form(request.GET if owner_field in request.GET else None)
+        chooser = forms.Form(request.GET if request.GET.get(owner_field) else None)
         chooser.fields[owner_field] = RecordChoiceField(owners, empty_label=None)
         if chooser.is_valid():
             setattr(record, owner_field, chooser.cleaned_data[owner_field])
@@ -38,7 +38,7 @@ def add(request: HttpRequest, resource: Resource) -> HttpResponse:
             context = {"resource": resource, "form": chooser, "owner_field": owner_field, "any": bool(owners)}
             return render(request, "core/choose_owner.html", context, status=404 if chooser.is_bound else 200)
     fields = [name for name in _editable(resource) if name != "retired_on"]
-    initial = {name: request.GET[name] for name in fields if name in request.GET}
+    initial = {name: request.GET[name] for name in fields if request.GET.get(name)}
     return _form_page(request, resource, _form(request, resource, record, fields, initial))
 
 

@@ -1,5 +1,6 @@
 """Reads the log of each item, and has the engine turn it into lives."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,58 +41,61 @@ class Observed:
     now: datetime
 
 
-def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str] | None) -> Observed:
+def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str]) -> Observed:
     """With `earlier_ends`, observation ends where an earlier run's did, unless the items' own log goes further.
 
     So neither passing time nor an entry about something else makes that run out of date.
     """
     now = timezone.now().replace(microsecond=0)
     entries, repaired = _entries(items, rules, now + CLOCK_TOLERANCE)
-    ends = {}
-    for plant in dict.fromkeys(item.unit.plant for item in items):
-        if earlier_ends and str(plant.pk) in earlier_ends:
-            end = datetime.fromisoformat(earlier_ends[str(plant.pk)])
-        else:
-            end = now if rules.until else log_end(plant, now)
-        own = (
-            e.start
-            for item, log in zip(items, entries, strict=True)
-            if item.unit.plant == plant
-            for e in log
-            if e.failure or e.renews
-        )
-        ends[plant] = max(end, datetime.fromtimestamp(max(own, default=end.timestamp()), UTC))
+    ends: dict[Plant, datetime] = {}
+    for item, log in zip(items, entries, strict=True):
+        plant = item.unit.plant
+        if plant not in ends:
+            earlier = earlier_ends.get(str(plant.pk))
+            ends[plant] = datetime.fromisoformat(earlier) if earlier else now if rules.until else log_end(plant, now)
+        if latest := max((entry.start for entry in log if entry.failure or entry.renews), default=None):
+            ends[plant] = max(ends[plant], datetime.fromtimestamp(latest, UTC))
     starts = {plant: log_start(plant, end) for plant, end in ends.items()}
 
     meter, exclusions = cache(lambda unit: _meter(unit, rules)), cache(_exclusions)
     watched = []
     for index, (item, log) in enumerate(zip(items, entries, strict=True)):
         unit = item.unit
-        born = clock.start_of_day(item.born, unit.zone).timestamp() if item.born else None
+        born = _birth(item, rules)
         if rules.overhaul_intervals and born is None and log:
             first, *log = sorted(log, key=lambda entry: entry.start)
             born = first.start if rules.base.meter else first.end
         stated = [clock.start_of_day(day, unit.zone).timestamp() for day in (rules.since, unit.records_begin) if day]
         begin = max([*stated, *([] if born is None else [born])], default=None)
-        # A meter's last reading ends the observation by itself.
-        until = (now + CLOCK_TOLERANCE if rules.base.meter else ends[unit.plant]).timestamp()
-        if last_day := min(filter(None, (rules.until, item.retired_on)), default=None):
-            until = min(until, clock.end_of_day(last_day, unit.zone).timestamp())
-            # The midnight that ends the day belongs to the next one.
-            log = [entry for entry in log if entry.start < clock.end_of_day(last_day, unit.zone).timestamp()]
+        cutoff = _cutoff(item, rules)
         history = History(
-            born,
-            _assumed_start(item, starts[unit.plant], rules) if begin is None else begin,
-            until,
-            tuple(log),
-            exclusions(unit),
-            meter(unit),
-            rules.base.seconds,
+            born=born,
+            observed_from=_assumed_start(item, starts[unit.plant], rules) if begin is None else begin,
+            # A meter's last reading ends the observation by itself.
+            observed_until=min(cutoff, (now + CLOCK_TOLERANCE if rules.base.meter else ends[unit.plant]).timestamp()),
+            entries=tuple(entry for entry in log if entry.start < cutoff),
+            exclusions=exclusions(unit),
+            meter=meter(unit),
+            seconds_per_unit=rules.base.seconds,
             stops_meter=item.is_unit,
             renews_by_default=not rules.repairs_keep_age,
         )
         watched.append(Watched(item, history, derive_lives(history), begin is None, index in repaired))
     return Observed(watched, starts, ends, now)
+
+
+def _birth(item: Item, rules: Rules) -> float | None:
+    day = item.born
+    if day and rules.base.meter and item.unit.first_firing:
+        day = max(day, item.unit.first_firing)  # fitted during construction, it had run no hours yet
+    return clock.start_of_day(day, item.unit.zone).timestamp() if day else None
+
+
+def _cutoff(item: Item, rules: Rules) -> float:
+    """The first moment that no longer counts."""
+    last_day = min(filter(None, (rules.until, item.retired_on)), default=None)
+    return clock.end_of_day(last_day, item.unit.zone).timestamp() if last_day else math.inf
 
 
 def _entries(items: list[Item], rules: Rules, until: datetime) -> tuple[list[list[Entry]], set[int]]:

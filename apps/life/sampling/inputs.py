@@ -16,6 +16,7 @@ from plantrel.engine.life.history import Ending, Omission
 
 R = TypeVar("R", bound=Record)
 Row = tuple[Json, Json]  # what is fitted, and where it came from
+METHOD_NAMES = {"mle": "MLE", "rry": "RRY", "rrx": "RRX", "moments": "moments"}
 NO_SUSPENSIONS = "Suspensions are left out by request. The fit ignores what survived, so it understates life."
 
 
@@ -42,7 +43,7 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
             f"{component_type}, whole fleet",
         )
 
-    observed = observe(fleet.items, rules, earlier and earlier["observed_until"])
+    observed = observe(fleet.items, rules, earlier["observed_until"] if earlier else {})
     omitted = [(watched.item, *omission) for watched in observed.items for omission in watched.lives.omitted]
     data = {
         "time_unit": rules.base.unit,
@@ -119,7 +120,7 @@ def _inputs(
     )
     assert subject.owning_plant
     return Inputs(
-        title=f"Weibull: {title}",
+        title=f"{title}: Weibull by {METHOD_NAMES[parameters['method']]}, in {data['time_unit']}",
         subject=subject.reference,
         plant=subject.owning_plant,
         data=data | {"rows": [row for row, _ in rows]},

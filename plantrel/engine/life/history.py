@@ -105,7 +105,9 @@ def derive_lives(history: History) -> Lives:
     windows = list(_watched_windows(history))
     origin = history.born
     working_since = age_since = -math.inf if origin is None else origin
-    entries = (entry for entry in history.entries if entry.start >= working_since)
+    entries = [entry for entry in history.entries if entry.start >= working_since]
+    unborn = episodes(entry for entry in history.entries if entry.start < working_since)
+    result.omitted = [(episode, Omission.OUTSIDE) for episode in unborn if episode.failure]
     last = Episode(math.inf, math.inf, failure=False, renews=False, records=[])
     for episode in [*episodes(entries), last]:
         omission = _unobserved(history, episode.start)

@@ -1,7 +1,8 @@
 """The Weibull log-likelihood with its gradient and Hessian, for any censoring and truncation.
 
-The cumulative hazard is written H(t) = exp(level + shape·u) with u = ln(t/oldest age). In
-(level, shape) the untruncated likelihood is concave, and the unit of time drops out. A row adds
+The cumulative hazard is written H(t) = exp(level + shape·u) with u = ln(t/oldest age seen
+working). In (level, shape) the untruncated likelihood is concave, and the unit of time drops out.
+A row adds
 
     -(H(lower) - H(entry))                 for being seen working,
     ln h(t)                                for an exact failure,
@@ -49,8 +50,8 @@ class Spans:
 
 class Likelihood:
     def __init__(self, sample: Sample) -> None:
-        self.log_oldest = math.log(sample.oldest)
         exact, bracketed, watched = sample.exact, sample.bracketed, sample.lower > sample.entry
+        self.log_oldest = math.log(sample.lower[watched].max())
         self.exact_count = float(sample.count[exact].sum())
         self.exact_sum = float(sample.count[exact] @ (np.log(sample.lower[exact]) - self.log_oldest))
         self.working = Spans.between(

@@ -22,8 +22,8 @@ NOT_CONVERGED = "The fit did not converge: these data leave the shape undetermin
 
 def maximise(sample: Sample, fixed_shape: float | None) -> tuple[float, float, Floats]:
     """ln scale, shape, and the covariance of (ln scale, ln shape) from the observed information."""
-    likelihood = Likelihood(sample)
     _require_maximum(sample, fixed_shape)
+    likelihood = Likelihood(sample)
     shape = fixed_shape or (1.0 if sample.bracketed.any() else _profile_shape(likelihood))
     level = math.log(sample.failures) - _log_exposure(likelihood, shape)
     free = 1 if fixed_shape else 2
@@ -44,10 +44,8 @@ def _require_maximum(sample: Sample, fixed_shape: float | None) -> None:
 
 
 def _log_exposure(likelihood: Likelihood, shape: float) -> float:
-    """ln Σ count·D at level 0. Failing spans count too, so that no starting hazard overflows."""
-    logs = np.concatenate(
-        [spans.hazard_gain(shape)[0] + np.log(spans.count) for spans in (likelihood.working, likelihood.failing)]
-    )
+    """ln Σ count·D at level 0, over the spans seen working."""
+    logs = likelihood.working.hazard_gain(shape)[0] + np.log(likelihood.working.count)
     return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
 
 
@@ -95,8 +93,8 @@ def _climb(likelihood: Likelihood, point: Floats, free: int) -> tuple[float, flo
             return float(point[0]), float(point[1]), -likelihood.evaluate(*point)[2][:free, :free]
         step = np.zeros(2)
         step[:free] = relative * units
-        if step[1] < -0.9 * point[1]:
-            step *= -0.9 * point[1] / step[1]
+        # The shape stays positive, and cannot leap over the peak onto a plateau.
+        step /= max(1.0, -step[1] / point[1] / 0.9, step[1] / point[1] / 2)
         for _ in range(60):
             trial = likelihood.evaluate(*(point + step))
             if math.isfinite(trial[0]) and trial[0] >= value - 1e-12 * (1 + abs(value)):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 METHODS = {
-    "mle": "Maximum likelihood",
-    "rry": "Rank regression on Y",
-    "rrx": "Rank regression on X",
+    "mle": "Maximum likelihood (MLE)",
+    "rry": "Rank regression on Y (RRY)",
+    "rrx": "Rank regression on X (RRX)",
     "moments": "Moments",
 }
 POSITIONS = {"benard": "Benard, (i − 0.3)/(n + 0.4)", "hazen": "Hazen, (i − 0.5)/n"}

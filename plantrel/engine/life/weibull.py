@@ -47,8 +47,8 @@ class Weibull:
         return exp(-exp(self.log_cumulative_hazard(age)))
 
     def hazard(self, age: ArrayLike) -> Floats:
-        return exp(self.log_cumulative_hazard(age) - np.log(age)) * self.shape
+        return exp(self.log_cumulative_hazard(age) + np.log(self.shape / np.asarray(age)))
 
     def density(self, age: ArrayLike) -> Floats:
         log_hazard = self.log_cumulative_hazard(age)
-        return exp(log_hazard - exp(log_hazard) - np.log(age)) * self.shape
+        return exp(log_hazard - exp(log_hazard) + np.log(self.shape / np.asarray(age)))

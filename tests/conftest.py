@@ -1,0 +1,70 @@
+from pathlib import Path
+
+import pytest
+from django.core.cache import cache
+from hypothesis import Phase, settings
+from rest_framework.test import APIClient
+
+from apps.assets.models import Unit
+from apps.core.credentials import issue_token
+from apps.core.models import Plant, User
+from tests.building import add, member
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None, phases=[Phase.generate])
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _empty_cache():
+    cache.clear()
+
+
+@pytest.fixture
+def shared():
+    """Other people's data, which is read from beside the checkout and never committed."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder
+
+
+@pytest.fixture
+def plant(db):
+    return add(Plant, name="North", timezone="UTC")
+
+
+@pytest.fixture
+def unit(plant):
+    return add(Unit, plant=plant, name="GT1", type="gas_turbine", first_firing="2020-01-01")
+
+
+@pytest.fixture
+def admin(db):
+    return add(User, username="root", is_superuser=True, password="!")
+
+
+@pytest.fixture
+def engineer(plant):
+    return member(plant, "engineer")
+
+
+@pytest.fixture
+def api_as(db):
+    def client_for(user, can_write=True):
+        client = APIClient()
+        _, secret = issue_token(None, user, "test", can_write=can_write, days=1)
+        client.credentials(HTTP_AUTHORIZATION=f"Bearer {secret}")
+        return client
+
+    return client_for
+
+
+@pytest.fixture
+def api(api_as, engineer):
+    return api_as(engineer)
+
+
+@pytest.fixture
+def web(client, engineer):
+    client.force_login(engineer)
+    return client

@@ -1,0 +1,176 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from plantrel.engine.life import DataError, fit_weibull
+from plantrel.engine.life.curves import curves
+from plantrel.engine.life.fitting import fit
+from plantrel.engine.life.options import FitOptions
+from plantrel.engine.life.report import report
+from plantrel.engine.life.sample import Observation as Row
+from plantrel.engine.life.sample import Sample
+from plantrel.formats.life_data import read_life_data
+
+MLE = FitOptions()
+
+
+def textbook_loglik(rows, shape, scale):
+    """Straight from the definition, on scipy's distribution."""
+    life = stats.weibull_min(shape, scale=scale)
+    time, entry, count = (np.array([getattr(row, name) for row in rows]) for name in ("time", "entry", "count"))
+    status, upper = np.array([row.status for row in rows]), np.array([row.time_upper or row.time for row in rows])
+    with np.errstate(all="ignore"):
+        terms = np.select(
+            [status == "failure", status == "suspension", status == "left"],
+            [life.logpdf(time), life.logsf(time), np.log(life.sf(entry) - life.sf(time))],
+            np.log(life.sf(time) - life.sf(upper)),
+        )
+        return count @ (terms - life.logsf(entry))
+
+
+def mixed_rows(seed):
+    rng = np.random.default_rng(seed)
+    rows = []
+    for life in 100 * rng.weibull(rng.uniform(0.5, 5), 60):
+        entry = life * rng.uniform(0, 0.6) * (rng.random() < 0.4)
+        status = rng.choice(["failure", "suspension", "left", "interval"])
+        time = life * {"failure": 1, "suspension": 0.9, "left": 1.3, "interval": 0.8}[status]
+        rows.append(Row(time, str(status), life * 1.2 if status == "interval" else None, int(rng.integers(1, 4)), entry))
+    return rows
+
+
+def test_every_reference_set_matches_with_its_bounds(shared):
+    sets = json.loads((shared / "life" / "expected.json").read_text())["life_data"]
+    assert len(sets) >= 10
+    for name, reference in sets.items():
+        sample = Sample.of(read_life_data((shared / "life" / reference["file"]).read_bytes()).observations)
+        result, expected = report(fit(sample, MLE), sample), reference["weibull"]
+        b10 = next(life for life in result["b_lives"] if life["percent"] == 10)
+        ours = [*result["parameters"].values(), result["loglik"], b10["life"], *b10["bounds"]]
+        theirs = [expected[key] for key in ("shape", "scale", "loglik", "b10")] + expected["b10_95"]
+        for key in ("shape", "scale"):
+            ours += result["bounds"][key]
+            theirs += expected[f"{key}_95"]
+        assert ours == pytest.approx(theirs, rel=1e-7), name
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_all_kinds_of_censoring_with_truncation_reach_the_textbook_maximum(seed):
+    rows = mixed_rows(seed)
+    sample = Sample.of(rows)
+    fitted = fit(sample, MLE)
+    best = optimize.minimize(
+        lambda logs: -textbook_loglik(rows, *np.exp(logs)), [0.3, 5], method="Nelder-Mead", options={"xatol": 1e-8}
+    )
+    assert (fitted.shape, fitted.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
+    assert report(fitted, sample)["loglik"] == pytest.approx(-best.fun, rel=1e-10)
+
+
+def test_wald_bounds_follow_the_curvature_of_the_textbook_likelihood():
+    rows = mixed_rows(99)
+    fitted = fit(Sample.of(rows), MLE)
+    centre, steps = np.log([fitted.shape, fitted.scale]), 1e-4 * np.eye(2)
+    hessian = [
+        [sum(i * j * textbook_loglik(rows, *np.exp(centre + i * a + j * b)) for i in (1, -1) for j in (1, -1)) for a in steps]
+        for b in steps
+    ]
+    errors = np.sqrt(np.diag(np.linalg.inv(-np.array(hessian) / 4e-8)))
+    expected = np.exp(centre[:, None] + 1.959964 * errors[:, None] * [-1, 1])
+    assert np.array([fitted.shape_bounds(), fitted.scale_bounds()]) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1 / 8760, 3600, 1e15])
+def test_order_and_unit_do_not_matter(factor):
+    rows = mixed_rows(3)
+    rescaled = [Row(r.time * factor, r.status, r.time_upper and r.time_upper * factor, r.count, r.entry * factor) for r in rows]
+    first, second = fit(Sample.of(rows), MLE), fit(Sample.of(rescaled[::-1]), MLE)
+    assert (second.shape, second.scale) == pytest.approx((first.shape, first.scale * factor), rel=1e-9)
+
+
+@pytest.mark.parametrize("gap", [1e-9, 1e-3, 1, 1e6])
+def test_two_failures_have_a_closed_form(gap):
+    root = optimize.brentq(lambda x: x * math.tanh(x / 2) - 2, 1, 5, xtol=1e-14)
+    assert fit_weibull([1, 1 + gap]).shape == pytest.approx(root / math.log(1 + gap), rel=1e-6)
+
+
+def test_a_very_narrow_interval_acts_as_an_exact_failure():
+    times = [12, 30, 41, 77, 90]
+    narrow = fit(Sample.of(Row(t, "interval", t * (1 + 1e-12)) for t in times), MLE)
+    shape, _, scale = stats.weibull_min.fit(times, floc=0)
+    assert (narrow.shape, narrow.scale) == pytest.approx((shape, scale), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [Row(100), Row(50, "suspension"), Row(99, "suspension")],
+        [Row(100), Row(100, "suspension")],
+        [Row(5, count=7)],
+        [Row(10, "interval", 20)],
+        [Row(10, "interval", 20, 3), Row(20, "interval", 30, 4)],
+        [Row(5, "left", count=3), Row(5, "suspension", count=9)],
+        [Row(5, "left"), Row(9, "left")],
+        # Fewer have failed at the later inspection.
+        [Row(1, "left", count=8), Row(1, "suspension", count=2), Row(9, "left", count=2), Row(9, "suspension", count=8)],
+        # The hazard falls faster than 1/t.
+        [Row(1.01, entry=1, count=5), Row(1000, "suspension", entry=1)],
+    ],
+)
+def test_data_without_a_maximum_are_refused(rows):
+    with pytest.raises(DataError, match="no finite maximum"):
+        fit(Sample.of(rows), MLE)
+
+
+def test_a_fixed_shape_is_offered_and_gives_the_weibayes_scale():
+    sample = Sample.of_times([100], [50, 80])
+    with pytest.raises(DataError, match="Fix the shape"):
+        fit(sample, MLE)
+    fitted = fit(sample, FitOptions(fixed_shape=2))
+    assert fitted.scale == pytest.approx(math.sqrt(100**2 + 50**2 + 80**2))
+    assert fitted.scale_bounds() == pytest.approx(fitted.scale * np.exp(np.array([-1, 1]) * 1.959964 / 2))
+
+
+@pytest.mark.parametrize(
+    ("failures", "suspensions", "cause"),
+    [
+        ([], [5], "no failures"),
+        ([3, -1], [], "Failure 2: time is negative"),
+        ([3, 0], [], "time zero"),
+        ([3, 4], [math.nan], "Suspension 1: time is nan"),
+        ([3, math.inf], [], "not a finite number"),
+        (["soon"], [], "sequence of numbers"),
+        ([[1, 2], [3, 4]], [], "flat sequence"),
+    ],
+)
+def test_bad_ages_are_named(failures, suspensions, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_weibull(failures, suspensions)
+
+
+@st.composite
+def any_row(draw):
+    time = draw(st.sampled_from([1e-6, 0.5, 1, 2, 3, 7, 100, 1e9]) | st.floats(0.01, 1e4))
+    status = draw(st.sampled_from(["failure", "suspension", "left", "interval"]))
+    upper = time * draw(st.sampled_from([1.0001, 2, 1e3])) if status == "interval" else None
+    return Row(time, status, upper, draw(st.sampled_from([1, 1, 3, 500])), time * draw(st.sampled_from([0, 0, 0.5, 0.999])))
+
+
+@given(st.lists(any_row(), min_size=1, max_size=7), st.sampled_from([None, None, 0.3, 4]))
+def test_any_sample_gives_a_true_maximum_and_sound_curves_or_a_refusal(rows, fixed_shape):
+    sample = Sample.of(rows)
+    try:
+        fitted = fit(sample, FitOptions(fixed_shape=fixed_shape))
+    except DataError:
+        return
+    result = report(fitted, sample) | curves(fitted, sample)
+    json.dumps(result, allow_nan=False)
+    line = result["curves"]
+    assert all(0 <= a <= b <= c <= 1 for a, b, c in zip(line["failed_low"], line["failed"], line["failed_high"], strict=True))
+    for shape_step, scale_step in [(1, 0.99), (1, 1.01), *([] if fixed_shape else [(0.99, 1), (1.01, 1)])]:
+        nearby = textbook_loglik(rows, fitted.shape * shape_step, fitted.scale * scale_step)
+        assert not nearby > result["loglik"] + 1e-3
