@@ -10,7 +10,9 @@ from apps.core.credentials import issue_token
 from apps.core.models import Plant, User
 from tests.building import add, member
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None, phases=[Phase.generate])
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=150, database=None, phases=[Phase.generate]
+)
 settings.load_profile("seeded")
 
 

@@ -34,7 +34,13 @@ def environment(folder, **extra):
 
 def command(folder, *arguments, program=PLANTREL, **extra):
     return subprocess.run(
-        [*program, *map(str, arguments)], env=environment(folder, **extra), cwd=folder, capture_output=True, text=True, timeout=120, check=False
+        [*program, *map(str, arguments)],
+        env=environment(folder, **extra),
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        check=False,
     )
 
 
@@ -58,7 +64,11 @@ class Server:
         self.folder, self.log = folder, folder / "server.log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*program, "--port", "0", *arguments], env=environment(folder, **extra), cwd=folder, stdout=log, stderr=log
+                [*program, "--port", "0", *arguments],
+                env=environment(folder, **extra),
+                cwd=folder,
+                stdout=log,
+                stderr=log,
             )
         try:
             wait_for(lambda: "Ctrl-C" in self.output or self.process.poll() is not None, patience)

@@ -46,7 +46,8 @@ class RecordForm(forms.ModelForm[Any]):
             elif isinstance(self.initial.get(name), datetime):
                 self.initial[name] = self.initial[name].astimezone(instance.zone)
         for name, values in instance.suggestions().items():
-            self.fields[name].widget = SuggestingInput(values, self.fields[name].widget.attrs)
+            if name in self.fields:
+                self.fields[name].widget = SuggestingInput(values, self.fields[name].widget.attrs)
 
     def _linkable(self, field: RecordChoiceField) -> models.QuerySet[Any]:
         records = field.queryset

@@ -98,4 +98,4 @@ class WeibullParameters(ParametersForm):
 
     def _is_set(self, name: str) -> bool:
         value: Any = self.cleaned_data[name]
-        return bool(value) and value != self.fields[name].initial
+        return value is not None if name == "unlisted_units" else bool(value) and value != self.fields[name].initial

@@ -28,7 +28,7 @@ def fit_page(request: HttpRequest) -> HttpResponse:
     subject = form.cleaned_data[chosen[0]]
     form.fields[chosen[0]].widget = forms.HiddenInput()
 
-    context: dict[str, Any] = {"form": form, "subject": subject, "subject_field": form[chosen[0]]}
+    context: dict[str, Any] = {"form": form, "inputs": None, "subject": subject, "subject_field": form[chosen[0]]}
     context["writable"] = subject.writable_by(user)
     context["hidden"] = form.inapplicable()
     context["more_settings"] = bool(set(form.changed_data) - {*SUBJECTS, *ALWAYS_SHOWN})

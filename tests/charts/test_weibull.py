@@ -34,4 +34,7 @@ def test_each_chart_draws_its_function(key, function):
 
 
 def test_user_text_in_a_label_stays_text():
-    assert figures("<a href='x'>h</a>")["hazard"]["layout"]["xaxis"]["title"]["text"] == "Age (&lt;a href='x'&gt;h&lt;/a&gt;)"
+    assert (
+        figures("<a href='x'>h</a>")["hazard"]["layout"]["xaxis"]["title"]["text"]
+        == "Age (&lt;a href='x'&gt;h&lt;/a&gt;)"
+    )

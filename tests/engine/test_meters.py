@@ -17,7 +17,9 @@ def test_values_lie_between_readings_only():
 
 
 def test_a_doubtful_reading_is_set_aside_so_that_it_spoils_no_others():
-    marks = [Mark(day * DAY, value, name) for day, (name, value) in enumerate([("a", 1), ("typo", 99), ("b", 3), ("c", 4)])]
+    marks = [
+        Mark(day * DAY, value, name) for day, (name, value) in enumerate([("a", 1), ("typo", 99), ("b", 3), ("c", 4)])
+    ]
     found = conflicts(marks, counts_hours=False, doubtful="typo".__eq__)
     assert [(conflict.earlier.source, conflict.later.source) for conflict in found] == [("typo", "b")]
 

@@ -24,8 +24,14 @@ def maximise(sample: Sample, fixed_shape: float | None) -> tuple[float, float, F
     """ln scale, shape, and the covariance of (ln scale, ln shape) from the observed information."""
     _require_maximum(sample, fixed_shape)
     likelihood = Likelihood(sample)
-    shape = fixed_shape or (1.0 if sample.bracketed.any() else _profile_shape(likelihood))
-    level = math.log(sample.failures) - _log_exposure(likelihood, shape)
+    if fixed_shape:
+        shape = fixed_shape
+    elif not sample.bracketed.any():
+        shape = _profile_shape(likelihood)
+    else:
+        # Without truncation the likelihood is concave, and any start leads to its one peak.
+        shape = _scan_shapes(likelihood) if sample.truncated else 1.0
+    level = _best_level(likelihood, shape)
     free = 1 if fixed_shape else 2
     level, shape, information = _climb(likelihood, np.array([level, shape]), free)
     jacobian = np.array([[-1 / shape, level / shape**2], [0, 1 / shape]])[:, :free]
@@ -43,10 +49,31 @@ def _require_maximum(sample: Sample, fixed_shape: float | None) -> None:
         raise DataError(SHAPE_GROWS)
 
 
-def _log_exposure(likelihood: Likelihood, shape: float) -> float:
-    """ln Σ count·D at level 0, over the spans seen working."""
+def _best_level(likelihood: Likelihood, shape: float) -> float:
+    """At a given shape the score of the level falls steadily, so bisection finds its zero."""
     logs = likelihood.working.hazard_gain(shape)[0] + np.log(likelihood.working.count)
-    return float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+    log_exposure = float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
+    counts = likelihood.failing.count
+    high = math.log(likelihood.exact_count + counts.sum()) - log_exposure
+    if not counts.size:
+        return high
+    log_gain = likelihood.failing.hazard_gain(shape)[0]
+    low = min(high - 1, -float(log_gain.max()))
+    while high - low > 1e-4:
+        level = (low + high) / 2
+        gain = np.exp(np.clip(level + log_gain, -700, 6))
+        rising = likelihood.exact_count + counts @ (gain / np.expm1(gain)) > math.exp(level + log_exposure)
+        low, high = (level, high) if rising else (low, level)
+    return high
+
+
+def _scan_shapes(likelihood: Likelihood) -> float:
+    """Truncation together with interval censoring can give several peaks. Start on the highest."""
+    shapes = np.geomspace(SMALLEST_SHAPE, 1e4, 50).tolist()
+    best: float = max(shapes, key=lambda shape: likelihood.evaluate(_best_level(likelihood, shape), shape)[0])
+    if best == shapes[0]:
+        raise DataError(SHAPE_VANISHES)
+    return best
 
 
 def _profile_shape(likelihood: Likelihood) -> float:

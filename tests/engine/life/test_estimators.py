@@ -91,7 +91,9 @@ def test_the_seed_fixes_the_simulated_bounds():
     assert first == again != other
 
 
-@pytest.mark.parametrize(("shape", "count", "pattern"), [(3, 40, "wear_out"), (0.5, 40, "early"), (1.3, 5, "undecided")])
+@pytest.mark.parametrize(
+    ("shape", "count", "pattern"), [(3, 40, "wear_out"), (0.5, 40, "early"), (1.3, 5, "undecided")]
+)
 def test_a_phase_of_life_is_claimed_only_when_the_bounds_support_it(shape, count, pattern):
     sample = Sample.of_times(stats.weibull_min(shape).ppf((np.arange(count) + 0.5) / count))
     assert report(fit(sample, FitOptions()), sample)["pattern"] == pattern

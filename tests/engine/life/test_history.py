@@ -34,7 +34,10 @@ def test_a_new_life_begins_when_the_outage_ends_and_the_last_is_a_suspension():
 
 def test_overlapping_and_touching_rows_are_one_failure():
     result = derive(failure(20, 30), failure(10, 20), failure(12, 15), Entry("planned", 30, 40), failure(40, 45))
-    assert [(life.age, life.records) for life in result.lives] == [(10, ("f10", "f12", "f20", "planned", "f40")), (55, ())]
+    assert [(life.age, life.records) for life in result.lives] == [
+        (10, ("f10", "f12", "f20", "planned", "f40")),
+        (55, ()),
+    ]
 
 
 def test_planned_work_alone_changes_nothing():
@@ -42,7 +45,11 @@ def test_planned_work_alone_changes_nothing():
 
 
 def test_a_preventive_replacement_is_a_suspension():
-    assert lives(Entry("swap", 40, 42, renews=True), failure(90)) == [(0, 40, "renewed"), (0, 48, "failed"), (0, 10, "running")]
+    assert lives(Entry("swap", 40, 42, renews=True), failure(90)) == [
+        (0, 40, "renewed"),
+        (0, 48, "failed"),
+        (0, 10, "running"),
+    ]
 
 
 def test_after_a_minimal_repair_the_item_goes_on_at_its_age():
@@ -96,7 +103,11 @@ def test_a_units_lives_add_up_to_its_meter():
 periods = st.tuples(st.integers(-10, 110), st.integers(0, 15)).map(lambda pair: (pair[0], sum(pair)))
 
 
-@given(st.lists(st.tuples(periods, st.sampled_from([None, True, False])), max_size=8), st.lists(periods, max_size=3), st.integers(0, 50))
+@given(
+    st.lists(st.tuples(periods, st.sampled_from([None, True, False])), max_size=8),
+    st.lists(periods, max_size=3),
+    st.integers(0, 50),
+)
 def test_exposure_equals_a_count_of_the_watched_seconds(outages, excluded, since):
     excluded = [(start, end + 1) for start, end in excluded]
     entries = [failure(*period, renews) for period, renews in outages]

@@ -40,7 +40,9 @@ def mixed_rows(seed):
         entry = life * rng.uniform(0, 0.6) * (rng.random() < 0.4)
         status = rng.choice(["failure", "suspension", "left", "interval"])
         time = life * {"failure": 1, "suspension": 0.9, "left": 1.3, "interval": 0.8}[status]
-        rows.append(Row(time, str(status), life * 1.2 if status == "interval" else None, int(rng.integers(1, 4)), entry))
+        rows.append(
+            Row(time, str(status), life * 1.2 if status == "interval" else None, int(rng.integers(1, 4)), entry)
+        )
     return rows
 
 
@@ -76,7 +78,10 @@ def test_wald_bounds_follow_the_curvature_of_the_textbook_likelihood():
     fitted = fit(Sample.of(rows), MLE)
     centre, steps = np.log([fitted.shape, fitted.scale]), 1e-4 * np.eye(2)
     hessian = [
-        [sum(i * j * textbook_loglik(rows, *np.exp(centre + i * a + j * b)) for i in (1, -1) for j in (1, -1)) for a in steps]
+        [
+            sum(i * j * textbook_loglik(rows, *np.exp(centre + i * a + j * b)) for i in (1, -1) for j in (1, -1))
+            for a in steps
+        ]
         for b in steps
     ]
     errors = np.sqrt(np.diag(np.linalg.inv(-np.array(hessian) / 4e-8)))
@@ -84,10 +89,27 @@ def test_wald_bounds_follow_the_curvature_of_the_textbook_likelihood():
     assert np.array([fitted.shape_bounds(), fitted.scale_bounds()]) == pytest.approx(expected, rel=1e-5)
 
 
+def test_the_highest_of_two_peaks_is_found():
+    """From shape 1 this likelihood climbs towards shape 0, away from a far higher peak."""
+    rows = [
+        Row(95.3, "interval", 95.4, entry=77),
+        Row(90.6, "interval", 136, entry=33),
+        Row(97.7, "interval", 977, entry=43),
+    ]
+    rows += [Row(103.5, "interval", 155, entry=8.6), Row(107.4, "left", count=1000, entry=0.25)]
+    best = optimize.minimize(
+        lambda logs: -textbook_loglik(rows, *np.exp(logs)), [3.5, 4.6], method="Nelder-Mead", options={"xatol": 1e-8}
+    )
+    fitted = fit(Sample.of(rows), MLE)
+    assert (fitted.shape, fitted.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
+
+
 @pytest.mark.parametrize("factor", [1e-12, 1 / 8760, 3600, 1e15])
 def test_order_and_unit_do_not_matter(factor):
     rows = mixed_rows(3)
-    rescaled = [Row(r.time * factor, r.status, r.time_upper and r.time_upper * factor, r.count, r.entry * factor) for r in rows]
+    rescaled = [
+        Row(r.time * factor, r.status, r.time_upper and r.time_upper * factor, r.count, r.entry * factor) for r in rows
+    ]
     first, second = fit(Sample.of(rows), MLE), fit(Sample.of(rescaled[::-1]), MLE)
     assert (second.shape, second.scale) == pytest.approx((first.shape, first.scale * factor), rel=1e-9)
 
@@ -116,7 +138,12 @@ def test_a_very_narrow_interval_acts_as_an_exact_failure():
         [Row(5, "left", count=3), Row(5, "suspension", count=9)],
         [Row(5, "left"), Row(9, "left")],
         # Fewer have failed at the later inspection.
-        [Row(1, "left", count=8), Row(1, "suspension", count=2), Row(9, "left", count=2), Row(9, "suspension", count=8)],
+        [
+            Row(1, "left", count=8),
+            Row(1, "suspension", count=2),
+            Row(9, "left", count=2),
+            Row(9, "suspension", count=8),
+        ],
         # The hazard falls faster than 1/t.
         [Row(1.01, entry=1, count=5), Row(1000, "suspension", entry=1)],
     ],
@@ -157,7 +184,9 @@ def any_row(draw):
     time = draw(st.sampled_from([1e-6, 0.5, 1, 2, 3, 7, 100, 1e9]) | st.floats(0.01, 1e4))
     status = draw(st.sampled_from(["failure", "suspension", "left", "interval"]))
     upper = time * draw(st.sampled_from([1.0001, 2, 1e3])) if status == "interval" else None
-    return Row(time, status, upper, draw(st.sampled_from([1, 1, 3, 500])), time * draw(st.sampled_from([0, 0, 0.5, 0.999])))
+    return Row(
+        time, status, upper, draw(st.sampled_from([1, 1, 3, 500])), time * draw(st.sampled_from([0, 0, 0.5, 0.999]))
+    )
 
 
 @given(st.lists(any_row(), min_size=1, max_size=7), st.sampled_from([None, None, 0.3, 4]))
@@ -170,7 +199,9 @@ def test_any_sample_gives_a_true_maximum_and_sound_curves_or_a_refusal(rows, fix
     result = report(fitted, sample) | curves(fitted, sample)
     json.dumps(result, allow_nan=False)
     line = result["curves"]
-    assert all(0 <= a <= b <= c <= 1 for a, b, c in zip(line["failed_low"], line["failed"], line["failed_high"], strict=True))
+    assert all(
+        0 <= a <= b <= c <= 1 for a, b, c in zip(line["failed_low"], line["failed"], line["failed_high"], strict=True)
+    )
     for shape_step, scale_step in [(1, 0.99), (1, 1.01), *([] if fixed_shape else [(0.99, 1), (1.01, 1)])]:
         nearby = textbook_loglik(rows, fitted.shape * shape_step, fitted.scale * scale_step)
         assert not nearby > result["loglik"] + 1e-3

@@ -1,0 +1,36 @@
+import pytest
+
+from apps.assets.models import Component, ComponentType, MeterReading, MeterReplacement, PartSet, PartType
+from apps.core.models import Membership, Plant, User
+from apps.life.models import LifeSample
+from apps.logs.models import Event, ExcludedPeriod, Overhaul
+from tests.building import add
+
+
+@pytest.fixture
+def records(unit):
+    """One record of every type in the plant North, by model. Each holds the word "secret" where it can."""
+    plant, notes = unit.plant, {"notes": "secret"}
+    kind = add(ComponentType, plant=plant, name="Pump", **notes)
+    component = add(Component, unit=unit, name="Feed pump", type=kind, **notes)
+    part = add(
+        PartType, plant=plant, code="B1", name="Basket", pieces_per_set=16, life_eoh=24000, price="10.50", **notes
+    )
+    colleague = add(User, username="colleague", password="!")
+    made = [
+        *(plant, unit, kind, component, part, colleague),
+        add(Membership, plant=plant, user=colleague, role="viewer"),
+        add(MeterReading, unit=unit, read_at="2021-01-01T00:00Z", hours=5000, starts=20, **notes),
+        add(MeterReplacement, unit=unit, meter="hours", replaced_at="2021-02-01T00:00Z", old_final=5100, **notes),
+        add(PartSet, plant=plant, serial="001", part_type=part, installed_in=unit, **notes),
+        add(Event, unit=unit, component=component, start="2020-06-01T08:00:30Z", description="secret"),
+        add(Overhaul, unit=unit, start="2020-09-01T00:00Z", end="2020-09-20T00:00Z", eoh=4000, description="secret"),
+        add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
+        add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),
+    ]
+    return {type(record): record for record in made}
+
+
+@pytest.fixture
+def other_plant(db):
+    return add(Plant, name="South", timezone="Europe/Berlin")

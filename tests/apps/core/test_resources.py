@@ -1,0 +1,156 @@
+"""What every type of record must do. A new one is tested by registering it and adding it to `records`."""
+
+import csv
+import io
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from apps.assets.models import PartSet, PartType
+from apps.core.models import Change, Membership, Plant, User
+from apps.core.resources import RESOURCES
+from apps.core.services import snapshot
+from plantrel.formats.tables import read_table
+from tests.building import member
+
+every_resource = pytest.mark.parametrize("resource", RESOURCES.values(), ids=lambda resource: resource.slug)
+
+
+def pages(resource, record):
+    return [reverse(f"{resource.name}-{page}", args=[record.pk]) for page in ("detail", "edit", "remove")]
+
+
+def submitted_as_shown(response):
+    values = {field.html_name: field.value() for field in response.context["form"]}
+    form = response.context["form"]
+    values |= {name: form[name].subwidgets[0].data["value"] for name in values if hasattr(values[name], "isoformat")}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+@every_resource
+def test_pages_show_and_an_untouched_form_changes_nothing(resource, records, client, admin):
+    record = records[resource.model]
+    client.force_login(admin)
+    for url in (reverse(f"{resource.name}-list"), reverse(f"{resource.name}-add"), *pages(resource, record)):
+        assert client.get(url).status_code == 200, url
+    before, changes = snapshot(record), Change.objects.count()
+    edit = pages(resource, record)[1]
+    assert client.post(edit, submitted_as_shown(client.get(edit))).status_code == 302
+    record.refresh_from_db()
+    assert (snapshot(record), Change.objects.count()) == (before, changes)
+
+
+@every_resource
+def test_the_api_takes_back_what_it_gives(resource, records, api_as, admin):
+    api, url = api_as(admin), f"/api/v1/{resource.slug}/{records[resource.model].pk}/"
+    shown = api.get(url).json()
+    assert shown in api.get(f"/api/v1/{resource.slug}/").json()["results"]
+    assert api.put(url, shown).json() == shown
+    assert api.patch(url, {"colour": "red"}).json() == {"colour": ["There is no such field."]}
+
+
+@every_resource
+def test_a_leaf_can_be_deleted_and_made_again_but_nothing_cascades(resource, records, api_as, admin):
+    api, url = api_as(admin), f"/api/v1/{resource.slug}/{records[resource.model].pk}/"
+    shown, counts = api.get(url).json(), {model: model.objects.count() for model in RESOURCES}
+    answer = api.delete(url)
+    if resource.slug in ("plants", "users", "units", "components", "component-types", "part-types"):
+        assert (answer.status_code, "depend on it" in answer.json()["detail"]) == (409, True)
+    else:
+        assert (answer.status_code, api.get(url).status_code) == (204, 404)
+        made = api.post(f"/api/v1/{resource.slug}/", shown).json()
+        assert made | {"id": 0, "updated_at": 0} == shown | {"id": 0, "updated_at": 0}
+    assert {model: model.objects.count() for model in RESOURCES} == counts
+
+
+@every_resource
+def test_exports_hold_the_list(resource, records, client, admin):
+    client.force_login(admin)
+    for base in (f"/{resource.slug}/export.{{}}", f"/api/v1/{resource.slug}/export/{{}}/"):
+        text = client.get(base.format("csv"), HTTP_ACCEPT="text/csv").content.decode("utf-8-sig")
+        header, *rows = csv.reader(io.StringIO(text))
+        table = read_table(client.get(base.format("xlsx")).content)
+        assert set(resource.fields) <= set(header)
+        assert (list(table.columns), len(table.rows), len(rows)) == (header, *[resource.model.objects.count()] * 2)
+
+
+@every_resource
+def test_every_column_sorts_and_search_narrows(resource, records, client, admin):
+    client.force_login(admin)
+    url = reverse(f"{resource.name}-list")
+    for ordering in filter(None, (header["ordering"] for header in client.get(url).context["headers"])):
+        assert records[resource.model] in client.get(url, {"ordering": f"-{ordering}"}).context["page"]
+    assert not client.get(url, {"q": "nothing has this"}).context["page"].object_list
+
+
+@every_resource
+def test_another_plants_administrator_finds_nothing(resource, records, other_plant, client):
+    record = records[resource.model]
+    client.force_login(member(other_plant, "administrator"))
+    for url in pages(resource, record):
+        assert (client.get(url).status_code, client.post(url, {"version": 1}).status_code) in [(404, 404), (404, 405)]
+    url = f"/api/v1/{resource.slug}/{record.pk}/"
+    assert {getattr(client, method)(url).status_code for method in ("get", "put", "patch", "delete")} == {404}
+    for url in (
+        f"/{resource.slug}/",
+        f"/{resource.slug}/export.csv",
+        f"/{resource.slug}/add/",
+        f"/api/v1/{resource.slug}/",
+    ):
+        assert not any(word in client.get(url).content for word in (b"North", b"GT1", b"secret", b"colleague")), url
+
+
+@every_resource
+def test_another_plants_ids_are_refused_in_a_body(resource, records, other_plant, api_as, admin):
+    shown = api_as(admin).get(f"/api/v1/{resource.slug}/{records[resource.model].pk}/").json()
+    outsider, count = api_as(member(other_plant, "administrator")), resource.model.objects.count()
+    answer = outsider.post(f"/api/v1/{resource.slug}/", shown)
+    if resource.model.owner_field:
+        assert "does not exist" in answer.json()[resource.model.owner_field][0]
+    else:
+        assert answer.status_code == 403
+    assert resource.model.objects.count() == count
+
+
+@every_resource
+@pytest.mark.parametrize("role", ["viewer", "engineer", "purchaser", "administrator"])
+def test_roles(resource, role, records, client, plant):
+    model, record = resource.model, records[resource.model]
+    reads = model is not User and (model is not Membership or role == "administrator")
+    writes = {
+        "viewer": False,
+        "engineer": model not in (User, Membership, Plant),
+        "purchaser": model in (PartType, PartSet),
+        "administrator": model is not User,
+    }[role]
+    client.force_login(member(plant, role))
+    url, (detail, edit, remove) = f"/api/v1/{resource.slug}/{record.pk}/", pages(resource, record)
+    assert {client.get(detail).status_code, client.get(url).status_code} == {200 if reads else 404}
+    answers = [client.get(edit), client.get(remove), client.patch(url, {}, "application/json")]
+    assert {answer.status_code for answer in answers} == {200 if writes else 403 if reads else 404}
+    assert client.get(f"/{resource.slug}/add/").status_code == (200 if writes and model is not Plant else 403)
+    if not writes:
+        assert {client.delete(url).status_code, client.post(remove, {"version": 1}).status_code} <= {403, 404}
+
+
+@every_resource
+def test_query_counts_stay_level_as_rows_are_added(resource, records, client, admin):
+    def queries():
+        with CaptureQueriesContext(connection) as captured:
+            for url in (f"/{resource.slug}/", f"/{resource.slug}/export.csv", f"/api/v1/{resource.slug}/", "/changes/"):
+                assert client.get(url).status_code == 200
+        return len(captured)
+
+    client.force_login(admin)
+    few, record = queries(), records[resource.model]
+    for number in range(5):
+        record.pk = None
+        for name in {"name", "path", "username", "code", "serial"} & vars(record).keys():
+            setattr(record, name, f"copy{number}")
+        if resource.model is Membership:
+            record.user = User.objects.create(username=f"copy{number}")
+        record.installed_in = None
+        record.save()
+    assert queries() == few

@@ -1,0 +1,52 @@
+import pytest
+
+from apps.assets.models import Unit
+from apps.core.models import Plant, User
+from apps.dashboard.demo import load_demo
+from apps.dashboard.demo.hydro import PUBLISHED
+from apps.runs.execution import execute
+from apps.runs.models import Run
+from tests.building import add, change, text_of
+
+
+def test_an_empty_installation_says_what_to_do_next(client, admin):
+    client.force_login(admin)
+    assert "Add a plant" in text_of(client.get("/"))
+    assert "there is none yet" in text_of(client.get("/events/add/")) + text_of(client.get("/imports/add/"))
+    add(Plant, name="North")
+    assert "Import a log" in text_of(client.get("/"))
+
+
+def test_a_user_without_a_role_is_told_whom_to_ask(client, plant):
+    client.force_login(add(User, username="new", password="!"))
+    assert "no role in any plant" in text_of(client.get("/"))
+
+
+def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, admin):
+    assert load_demo()
+    for run in Run.objects.all():
+        execute(run.pk)
+    client.force_login(admin)
+    runs = {run.title: run for run in Run.objects.all()}
+    assert {run.state for run in runs.values()} == {"succeeded"}
+
+    moments = runs["GT41 overhaul intervals: Weibull by moments, in EOH"]
+    assert moments.result["parameters"] == pytest.approx({"shape": 4.49399, "scale": 8032.86}, rel=1e-6)
+    assert "planned overhauls, not failure times" in text_of(client.get(moments.get_absolute_url()))
+    assert runs["GT41 overhaul intervals: Weibull by MLE, in EOH"].result["parameters"]["shape"] == pytest.approx(
+        5.7440, abs=5e-5
+    )
+    assert runs["Generator relay: Weibull by RRY, in years"].result["parameters"]["shape"] == pytest.approx(
+        1.7508, abs=5e-5
+    )
+
+    for name, (count, shape, _) in PUBLISHED.items():
+        run = runs[f"{name} failures: Weibull by MLE, in hours"]
+        low, high = run.result["bounds"]["shape"]
+        assert (run.result["failures"], low < shape < high) == (count, True)
+        for record in (run, Unit.objects.get(name=name)):
+            assert "tag-simulated" in text_of(client.get(record.get_absolute_url()))
+    assert "Out of date" not in text_of(client.get("/runs/"))
+
+    change(Plant.objects.first(), name="Renamed")
+    assert (load_demo(), Plant.objects.count()) == (False, 3)

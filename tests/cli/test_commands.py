@@ -1,0 +1,76 @@
+import json
+import sys
+
+import pytest
+
+from plantrel.cli.main import main
+from tests.building import PUBLISHED
+from tests.processes import command
+
+GT41 = PUBLISHED / "gt41_intervals.csv"
+LOG = "site,no,start,end\nWAP,1,2021-02-14 00:00,2021-02-14 02:30\nWAP,2,2021-02-15 00:00,\n"
+IMPORT = ("import", "events", "log.csv", "--plant", "Texas", "--map", "unit=site+no", "--json")
+
+
+def test_fit_prints_one_json_document_and_needs_no_database(tmp_path):
+    done = command(tmp_path, "fit", GT41, "--distribution", "weibull", "--method", "moments", "--json")
+    result = json.loads(done.stdout)
+    assert result["parameters"] == pytest.approx({"shape": 4.49399, "scale": 8032.86}, rel=1e-6)
+    assert all(low < result["parameters"][name] < high for name, (low, high) in result["bounds"].items())
+    assert {"loglik", "mttf", "warnings"} <= result.keys()
+    assert (done.returncode, done.stderr.startswith("warning:"), list(tmp_path.iterdir())) == (0, True, [])
+
+
+def test_fit_prints_a_table(capsys):
+    assert main(["fit", str(GT41)]) == 0
+    assert "Shape   5.744" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (None, "No such file"),
+        ("time\n5\n-3\n", "Row 3: time is negative"),
+        ("time,status\n5,suspension\n", "no failures"),
+        ("time,status\n5,suspension\n9,failure\n", "no finite maximum"),
+    ],
+)
+def test_fit_refuses_with_status_2(tmp_path, capsys, text, cause):
+    path = tmp_path / "ages.csv"
+    if text:
+        path.write_text(text)
+    assert main(["fit", str(path), "--json"]) == 2
+    out, error = capsys.readouterr()
+    assert (out, "ages.csv" in error, cause in error) == ("", True, True)
+
+
+def test_import_saves_all_or_nothing(tmp_path):
+    (tmp_path / "log.csv").write_text(LOG + "WAP,1,2021-02-17 00:00,2021-02-16 00:00\n")
+    refused = command(tmp_path, *IMPORT, "--create-assets")
+    assert (refused.returncode, "Row 4: end: The end" in refused.stderr, "Traceback" in refused.stderr) == (
+        2,
+        True,
+        False,
+    )
+    assert "is in UTC" in refused.stderr
+    assert "There is no plant “Texas”" in command(tmp_path, *IMPORT).stderr
+
+    done = command(tmp_path, *IMPORT, "--create-assets", "--skip-bad-rows", "--timezone", "America/Chicago")
+    report = json.loads(done.stdout)
+    assert [report[key] for key in ("rows", "created", "duplicates", "units", "summed_hours")] == [3, 2, 0, 2, 2.5]
+    assert (report["last_start"], "every event is a failure" in done.stderr) == ("2021-02-15T00:00:00-06:00", True)
+    assert json.loads(command(tmp_path, *IMPORT, "--skip-bad-rows").stdout)["duplicates"] == 2
+
+
+def test_refusals_of_the_database_commands(tmp_path):
+    assert command(tmp_path, "token", "nobody").stderr == "plantrel: There is no active user “nobody”.\n"
+    bad_setting = command(tmp_path, "token", "admin", PLANTREL_RUN_SECONDS="soon")
+    assert (bad_setting.returncode, bad_setting.stderr.startswith("plantrel: PLANTREL_RUN_SECONDS")) == (2, True)
+
+
+def test_help_and_pages_do_not_load_the_numerical_libraries(tmp_path):
+    script = (
+        "import sys, plantrel.cli.main; assert 'django' not in sys.modules;"
+        "import plantrel.site.wsgi, plantrel.site.urls; print({'numpy', 'plotly'} & set(sys.modules))"
+    )
+    assert command(tmp_path, "-c", script, program=[sys.executable]).stdout == "set()\n"
