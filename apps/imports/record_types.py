@@ -64,7 +64,7 @@ class RecordType:
             if found:
                 positions[name] = found
         if missing := [name for name in self.required if name not in positions]:
-            raise DataError(f"No column is mapped to {' or '.join(missing)}. The columns are {columns}.")
+            raise DataError(f"No column is mapped to {' or '.join(missing)}. The header (first row) has {columns}.")
         return positions
 
 

@@ -1,5 +1,6 @@
 """Finds the units, components and types that a file names, and creates them if asked to."""
 
+import unicodedata
 from collections import defaultdict
 from typing import TypeVar
 
@@ -15,7 +16,7 @@ R = TypeVar("R", bound=Record)
 
 
 def _key(name: str) -> str:
-    return " ".join(name.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class AssetRegister:

@@ -12,8 +12,9 @@ from apps.core.models import Record
 from apps.imports.record_types import RecordType
 from apps.imports.register import AssetRegister
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables import Cell, Row, Table, name_key
+from plantrel.formats.tables import Row, Table, name_key
 from plantrel.formats.values import require_plain_points, to_boolean, to_datetime, to_number, to_text
+from plantrel.formats.workbooks import Cell
 
 FORCED_WORDS = {"forced": True, "unplanned": True, "planned": False, "scheduled": False}
 

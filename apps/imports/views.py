@@ -5,6 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from apps.assets.models import Component
 from apps.core.errors import Refusal
 from apps.core.requests import user_of
 from apps.imports import services
@@ -56,6 +57,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
                 "report": outcome.report,
                 "preview": list(outcome.accepted.values())[:PREVIEW_ROWS],
                 "columns": [(name, record_type.resource.label(name)) for name in outcome.report["mapping"]],
+                "new_assets": [asset for asset in outcome.new_assets if not isinstance(asset, Component)],
                 "refused": committing,
             }
     except (DataError, Refusal) as error:

@@ -1,22 +1,21 @@
-"""The Weibull fit as a kind of run. The engine is imported where it is used, so that pages do not load it."""
+"""The Weibull fit as a kind of run."""
 
 from collections.abc import Mapping
 
 from apps.life.parameters import WeibullParameters
 from apps.life.sampling.inputs import gather
 from apps.runs.kinds import Job, Json, Kind, register
-from plantrel.engine.life.estimates import estimates
+from plantrel.charts.weibull import weibull_charts
+from plantrel.engine.life.curves import curves
+from plantrel.engine.life.fitting import fit
 from plantrel.engine.life.options import FitOptions
+from plantrel.engine.life.report import estimates, report
+from plantrel.engine.life.sample import Sample
 from plantrel.engine.numbers import rounded
 from plantrel.formats.export import Rows
 
 
 def compute(job: Job) -> Json:
-    from plantrel.engine.life.curves import curves
-    from plantrel.engine.life.fitting import fit
-    from plantrel.engine.life.report import report
-    from plantrel.engine.life.sample import Sample
-
     given, unit = job.parameters, job.data["time_unit"]
     options = FitOptions(given["method"], given["positions"], given["confidence"], given["fixed_shape"], job.seed)
     sample = Sample.of_rows(job.data["rows"])
@@ -34,8 +33,6 @@ def compute(job: Job) -> Json:
 
 
 def draw(job: Job, result: Json) -> list[Json]:
-    from plantrel.charts.weibull import weibull_charts
-
     return weibull_charts(result, job.data["time_unit"], overhauls=job.parameters["intervals"] == "overhauls")
 
 
@@ -67,6 +64,13 @@ def sheets(snapshot: Json, result: Json) -> Mapping[str, Rows]:
     }
 
 
+def warm_up() -> None:
+    """Plotly loads its validators on first use, which takes longer than a fit."""
+    sample = Sample.of_times([1, 2, 3])
+    fitted = fit(sample, FitOptions())
+    weibull_charts(report(fitted, sample) | curves(fitted, sample), "hours")
+
+
 WEIBULL = Kind(
     name="weibull",
     form=WeibullParameters,
@@ -76,6 +80,6 @@ WEIBULL = Kind(
     sheets=sheets,
     template="life/result.html",
     setup_route="life-fit",
-    modules=("plantrel.engine.life.curves", "plantrel.engine.life.report", "plantrel.charts.weibull"),
+    warm_up=warm_up,
 )
 register(WEIBULL)

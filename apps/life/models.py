@@ -3,6 +3,7 @@ from django.db import models
 
 from apps.core.models import Plant, Record, unique_name
 from plantrel.engine.errors import DataError
+from plantrel.engine.life.sample import Observation
 
 MOST_ROWS = 100_000
 
@@ -26,8 +27,6 @@ class LifeSample(Record):
         return len(self.rows)
 
     def check_rules(self) -> None:
-        from plantrel.engine.life.sample import Observation  # brings numpy, which most pages do not need
-
         if not isinstance(self.rows, list) or len(self.rows) > MOST_ROWS:
             raise ValidationError({"rows": f"This must be a list of at most {MOST_ROWS:,} rows."})
         checked = []

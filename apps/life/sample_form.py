@@ -5,6 +5,7 @@ from django import forms
 from apps.core.forms import RecordForm
 from plantrel.engine.errors import DataError
 from plantrel.formats.export import write_csv
+from plantrel.formats.life_data import read_life_data
 from plantrel.formats.tables import MAX_FILE_BYTES
 
 
@@ -28,8 +29,6 @@ class LifeSampleForm(RecordForm):
         )
 
     def clean(self) -> None:
-        from plantrel.formats.life_data import read_life_data
-
         file, text = self.cleaned_data.get("file"), self.cleaned_data.pop("rows", "")
         try:
             if not file and not text:

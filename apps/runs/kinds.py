@@ -55,7 +55,7 @@ class Kind:
     sheets: Callable[[Json, Json], Mapping[str, Rows]]  # the snapshot and the result, for a workbook
     template: str
     setup_route: str  # the page that takes the parameters
-    modules: tuple[str, ...] = ()  # slow imports, which a worker makes once before its first run
+    warm_up: Callable[[], None]  # slow imports and compilation, which a worker does once, at its start
 
 
 KINDS: dict[str, Kind] = {}

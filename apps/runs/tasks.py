@@ -1,4 +1,3 @@
-import importlib
 from typing import Any
 
 from celery import shared_task, signals
@@ -15,11 +14,10 @@ def execute_run(run_id: int) -> None:
 
 
 @signals.worker_init.connect
-def import_engines(**_: Any) -> None:
-    """Before the pool forks, so that no run pays for the imports."""
+def warm_up(**_: Any) -> None:
+    """Before the pool forks, so that every run inherits the work."""
     for kind in KINDS.values():
-        for module in kind.modules:
-            importlib.import_module(module)
+        kind.warm_up()
 
 
 @signals.worker_ready.connect

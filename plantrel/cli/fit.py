@@ -4,10 +4,9 @@ from argparse import Namespace
 from typing import Any
 
 from plantrel.cli.console import print_json, print_table, reading, warn
-from plantrel.engine.life.estimates import estimates
 from plantrel.engine.life.fitting import fit
 from plantrel.engine.life.options import METHODS, FitOptions
-from plantrel.engine.life.report import report
+from plantrel.engine.life.report import estimates, report
 from plantrel.engine.life.sample import Sample
 from plantrel.engine.numbers import counted, rounded
 from plantrel.formats.life_data import read_life_data

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from plantrel.engine.errors import DataError
+from plantrel.engine.life.options import STATUSES
 from plantrel.engine.life.sample import Observation
 from plantrel.formats.tables import Row, Table, name_key, read_table
 from plantrel.formats.values import require_plain_points, to_number, to_text
@@ -27,7 +28,7 @@ def read_life_data(data: bytes) -> LifeData:
     table = read_table(data)
     positions = {name: position for name in COLUMNS if (position := table.column(name)) is not None}
     if "time" not in positions:
-        raise DataError(f"The header has no column “time”; it has {_quoted(table.columns)}.")
+        raise DataError(f"The first row must be the header. It has no column “time”; it has {_quoted(table.columns)}.")
     unused = [name for position, name in enumerate(table.columns) if position not in positions.values()]
     _refuse_lookalikes(table, positions)
     for position in positions.values():
@@ -71,7 +72,7 @@ def _observation(row: Row, positions: dict[str, int]) -> Observation:
                 raise DataError(f"{name} is empty")
         elif name == "status":
             word = name_key(to_text(cell))
-            values[name] = STATUS_WORDS.get(word, word)
+            values[name] = word if word in STATUSES else STATUS_WORDS.get(word, to_text(cell))
         else:
             try:
                 values[name] = to_number(cell)

@@ -5,21 +5,16 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, time, timedelta
-
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from plantrel.engine.errors import DataError
+from plantrel.formats.workbooks import Cell, read_first_sheet
 
-Cell = str | int | float | bool | date | time | timedelta
 MAX_FILE_BYTES = 50 * 2**20
-MAX_UNPACKED_BYTES = 500 * 2**20
 DELIMITERS = ",;\t|"
-WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,8 +53,10 @@ def read_table(data: bytes) -> Table:
     """The first row that is not empty is the header."""
     if len(data) > MAX_FILE_BYTES:
         raise DataError(f"The file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB.")
-    if data.startswith(WORKBOOK_SIGNATURES):
-        return _read_workbook(data)
+    if data.startswith(ZIP_SIGNATURE):
+        return _table(*read_first_sheet(data))
+    if data.startswith(OLD_OFFICE_SIGNATURE):
+        raise DataError(f"The file is an old XLS workbook, or is protected by a password. {SAVE_AS}")
     return _read_text(_decode(data))
 
 
@@ -92,22 +89,6 @@ def _read_text(text: str) -> Table:
     except csv.Error as error:
         raise DataError(f"Row {len(rows) + 1}: a quotation mark is misplaced or never closed ({error}).") from None
     return _table(rows, points_may_group=delimiter == ";")
-
-
-def _read_workbook(data: bytes) -> Table:
-    try:
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                    raise DataError(f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MB.")
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        visible = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        sheets = [sheet for sheet in map(workbook.get_sheet_by_name, visible) if sheet.end is not None]
-        rows = sheets[0].to_python(skip_empty_area=False) if sheets else []
-    except (CalamineError, zipfile.BadZipFile, NotImplementedError, OSError) as error:
-        raise DataError(f"The workbook is damaged or protected by a password ({error}).") from None
-    others = ", ".join(f"“{sheet.name}”" for sheet in sheets[1:])
-    return _table(rows, (f"Only the sheet “{sheets[0].name}” was read, not {others}.",) if others else ())
 
 
 def _table(raw_rows: Iterable[Iterable[Cell]], warnings: tuple[str, ...] = (), points_may_group: bool = False) -> Table:

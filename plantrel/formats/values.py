@@ -6,7 +6,8 @@ import unicodedata
 from datetime import date, datetime, time, timedelta
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables import Cell, Table
+from plantrel.formats.tables import Table
+from plantrel.formats.workbooks import Cell
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")

@@ -68,9 +68,9 @@ def test_refusals_of_the_database_commands(tmp_path):
     assert (bad_setting.returncode, bad_setting.stderr.startswith("plantrel: PLANTREL_RUN_SECONDS")) == (2, True)
 
 
-def test_help_and_pages_do_not_load_the_numerical_libraries(tmp_path):
+def test_help_and_pages_do_not_load_the_slow_libraries(tmp_path):
     script = (
-        "import sys, plantrel.cli.main; assert 'django' not in sys.modules;"
-        "import plantrel.site.wsgi, plantrel.site.urls; print({'numpy', 'plotly'} & set(sys.modules))"
+        "import sys, plantrel.cli.main; assert not {'django', 'numpy'} & set(sys.modules);"
+        "import plantrel.site.wsgi, plantrel.site.urls; print({'scipy', 'numba', 'pandas'} & set(sys.modules))"
     )
     assert command(tmp_path, "-c", script, program=[sys.executable]).stdout == "set()\n"

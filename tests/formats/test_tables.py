@@ -1,12 +1,13 @@
 import contextlib
+import io
 from datetime import UTC, date, datetime
 
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
 from plantrel.engine.errors import DataError
-from plantrel.formats import tables
 from plantrel.formats.export import write_csv, write_xlsx
 from plantrel.formats.tables import read_table
 from plantrel.formats.values import to_datetime, to_number
@@ -60,11 +61,42 @@ def test_an_unreadable_file_gets_its_cause(data, cause):
         read_table(data)
 
 
-@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_UNPACKED_BYTES"])
+@pytest.mark.parametrize("limit", ["tables.MAX_FILE_BYTES", "workbooks.MAX_UNPACKED_BYTES"])
 def test_size_limits(monkeypatch, limit):
-    monkeypatch.setattr(tables, limit, 100)
+    monkeypatch.setattr(f"plantrel.formats.{limit}", 100)
     with pytest.raises(DataError, match="MB"):
         read_table(workbook([["a"], [1]]))
+
+
+def sheet_with(write):
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output) as book:
+        book.add_worksheet("Empty")
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["a", "b"])
+        sheet.write_column(1, 0, [1, 2])
+        write(sheet)
+    return output.getvalue()
+
+
+def test_a_formula_error_is_not_an_empty_cell():
+    table = read_table(sheet_with(lambda sheet: sheet.write_formula("B3", "=1/0", None, "#DIV/0!")))
+    assert [row.cells for row in table.rows] == [(1, ""), (2, "#ERROR!")]
+
+
+def test_nor_is_a_formula_that_was_never_calculated():
+    table = read_table(sheet_with(lambda sheet: sheet.write_formula("B2", "=1+1", None, "")))
+    assert table.rows[0].cells == (1, "#UNCALCULATED!")
+
+
+def test_a_merged_cell_holds_for_all_its_rows():
+    table = read_table(sheet_with(lambda sheet: sheet.merge_range("B2:B3", "Pump")))
+    assert [row.cells for row in table.rows] == [(1, "Pump"), (2, "Pump")]
+
+
+def test_a_stray_cell_far_out_is_refused_before_it_exhausts_memory():
+    with pytest.raises(DataError, match="stray cell"):
+        read_table(sheet_with(lambda sheet: sheet.write("XFD1000000", 1)))
 
 
 @given(st.binary(max_size=60) | st.text('ab,;"\n\r\t1 sep=', max_size=40).map(str.encode))

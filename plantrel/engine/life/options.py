@@ -1,4 +1,4 @@
-"""The choices of a fit. Free of numpy, so that forms and `--help` can list them cheaply."""
+"""The choices of a fit."""
 
 from dataclasses import dataclass
 
