@@ -57,6 +57,7 @@ register(
         search=("unit__name", "notes"),
         filters=("unit",),
         time_field="read_at",
+        starts_now=True,
         importable=True,
     ),
     Resource(

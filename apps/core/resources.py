@@ -73,6 +73,7 @@ class Resource(Listing):
     form: type[RecordForm] = RecordForm
     serializer: type[RecordSerializer] = RecordSerializer
     bulky: tuple[str, ...] = ()  # fields that the record's page does not print
+    starts_now: bool = False  # a new one opens with the present minute as its time
     importable: bool = False
 
     @property

@@ -20,10 +20,11 @@ def compute(job: Job) -> Json:
     options = FitOptions(given["method"], given["positions"], given["confidence"], given["fixed_shape"], job.seed)
     sample = Sample.of_rows(job.data["rows"])
     fitted = fit(sample, options, job.report_progress)
-    result = report(fitted, sample, unit) | curves(fitted, sample)
+    planned = given["intervals"] == "overhauls"
+    result = report(fitted, sample, unit, "interval" if planned else "failure") | curves(fitted, sample)
     result |= {"time_unit": unit, "assumptions": job.context["assumptions"]}
     result["warnings"] = [*job.context["warnings"], *result["warnings"]]
-    if given["intervals"] == "overhauls":
+    if planned:
         result["pattern"] = "planned"
         result["summary"] = (
             f"Overhauls come {rounded(fitted.mttf)} {unit} apart on average; these are intervals between "

@@ -48,8 +48,9 @@ class WeibullParameters(ParametersForm):
         help_text="Adds the components of the type of the same name in these plants.",
     )
     unlisted_units = YesNoField(
-        label="Like units that list no such component",
+        label="Units with none listed",
         words=("Decide from the records", "Have one, which has not failed", "Do not have one"),
+        help_text="Units of the same type that list no such component.",
     )
     repairs_keep_age = forms.BooleanField(label="Only a replacement makes it new; repairs leave its age")
     overhauls_renew = forms.BooleanField(label="An overhaul makes it as good as new")

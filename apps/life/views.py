@@ -13,7 +13,7 @@ from apps.life.sampling.rules import SUBJECTS
 from apps.runs import services
 from plantrel.engine.errors import DataError
 
-ALWAYS_SHOWN = ("intervals", "time_base", "since", "until", "pooled_plants", "method")
+ALWAYS_SHOWN = ("intervals", "time_base", "since", "until", "method")
 
 
 def fit_page(request: HttpRequest) -> HttpResponse:

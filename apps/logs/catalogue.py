@@ -24,6 +24,7 @@ register(
         sort_keys=BY_DURATION,
         related=("component",),
         form=EventForm,
+        starts_now=True,
         importable=True,
     ),
     Resource(

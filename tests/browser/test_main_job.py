@@ -75,7 +75,7 @@ def test_the_real_edp_log_gives_a_fit_for_the_generators(shared, page):
     fit(page, *lives(path.read_text(), "GENERATOR", start, end))
     expect(page.locator("#sample")).to_contain_text("7 failures, 5 suspensions")
     expect(page.locator("#assumptions")).to_contain_text("assumed to start on 2016-02-08")
-    expect(page.locator("#assumptions")).to_contain_text("T09 and T01")
+    expect(page.locator("#assumptions")).to_contain_text("T01 and T09")
 
 
 def test_an_operator_logs_a_failure_on_a_phone_in_three_steps(page, server):

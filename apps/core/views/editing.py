@@ -38,7 +38,9 @@ def add(request: HttpRequest, resource: Resource) -> HttpResponse:
             context = {"resource": resource, "form": chooser, "owner_field": owner_field, "any": bool(owners)}
             return render(request, "core/choose_owner.html", context, status=404 if chooser.is_bound else 200)
     fields = [name for name in _editable(resource) if name != "retired_on"]
-    initial = {name: request.GET[name] for name in fields if request.GET.get(name)}
+    initial: dict[str, Any] = {name: request.GET[name] for name in fields if request.GET.get(name)}
+    if resource.starts_now and resource.time_field:
+        initial.setdefault(resource.time_field, timezone.now().replace(second=0, microsecond=0))
     return _form_page(request, resource, _form(request, resource, record, fields, initial))
 
 

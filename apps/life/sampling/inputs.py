@@ -40,7 +40,7 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
         pooled = list(Plant.objects.filter(pk__in=parameters["pooled_plants"]).exclude(pk=component_type.plant_id))
         fleet, title = (
             fleet_of(component_type, pooled, parameters["unlisted_units"]),
-            f"{component_type}, whole fleet",
+            f"{component_type}, across the fleet",
         )
 
     observed = observe(fleet.items, rules, earlier["observed_until"] if earlier else {})

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from typing import Any
 
 from apps.core.models import Plant
 from apps.life.sampling.histories import Observed, Watched
@@ -57,12 +56,14 @@ def warnings(observed: Observed, rules: Rules) -> Iterator[str]:
         if first_entry and not (rules.since or rules.overhaul_intervals):
             yield from _about_silent_years(plant, items, first_entry)
     if new := [w for w in observed.items if w.lives.assumed_new]:
+        names = "any item" if len(new) == len(observed.items) > 1 else _names(w.item.name for w in new)
+        days = {_day(w.lives.lives[0].began, w.item.unit.plant) for w in new if w.lives.lives}
         yield (
-            f"No installation or first-firing date is known for {_names(w.item.name for w in new)}, so each is taken "
-            "as new when observation starts. If they were older, the true lives are longer."
+            f"No installation or first-firing date is known for {names}, so each is taken as new at the start of "
+            f"observation ({_names(days) or 'unknown'}). If they were older, the true lives are longer."
         )
     if unread := {w.item.unit.name for w in observed.items if w.history.meter and not w.history.meter.times}:
-        yield f"No reading gives the {rules.base.unit} of {_names(sorted(unread))}, so nothing there is counted."
+        yield f"No reading gives the {rules.base.unit} of {_names(unread)}, so nothing there is counted."
     if unknown := [w.item.name for w in observed.items if w.lives.age_unknown]:
         yield f"A life of {_names(unknown)} began before the first meter reading, so it has no age and is left out."
     lost = sum(reason in (Omission.UNMETERED, Omission.NO_AGE) for w in observed.items for _, reason in w.lives.omitted)
@@ -169,8 +170,8 @@ def _day(time: float | datetime, plant: Plant) -> str:
     return datetime.fromtimestamp(timestamp, plant.zone).date().isoformat()
 
 
-def _names(names: Iterable[Any], most: int = 6) -> str:
-    listed = list(names)
+def _names(names: Iterable[str], most: int = 6) -> str:
+    listed = sorted(names)
     if len(listed) > most:
         listed = [*listed[: most - 1], f"{len(listed) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))

@@ -16,7 +16,7 @@ PATTERNS = {
 }
 
 
-def report(fit: WeibullFit, sample: Sample, time_unit: str = "") -> dict[str, Any]:
+def report(fit: WeibullFit, sample: Sample, time_unit: str = "", event: str = "failure") -> dict[str, Any]:
     options = fit.options
     return {
         "distribution": "weibull",
@@ -43,7 +43,7 @@ def report(fit: WeibullFit, sample: Sample, time_unit: str = "") -> dict[str, An
         "truncated": sample.truncated,
         "pattern": _pattern(fit),
         "summary": _summary(fit, time_unit),
-        "warnings": _warnings(fit, sample),
+        "warnings": _warnings(fit, sample, event),
     }
 
 
@@ -80,11 +80,11 @@ def _summary(fit: WeibullFit, time_unit: str) -> str:
     )
 
 
-def _warnings(fit: WeibullFit, sample: Sample) -> list[str]:
+def _warnings(fit: WeibullFit, sample: Sample, event: str) -> list[str]:
     warnings = []
     if sample.failures < FEW_FAILURES:
         warnings.append(
-            f"With only {counted(sample.failures, 'failure')} the estimates are rough, "
+            f"With only {counted(sample.failures, event)} the estimates are rough, "
             "and the true values may lie outside the bounds more often than stated."
         )
     if fit.mttf > 2 * sample.oldest:
