@@ -32,10 +32,6 @@ def to_instant(value: datetime, zone: ZoneInfo) -> datetime:
     return value.astimezone(UTC).replace(microsecond=0)
 
 
-def is_repeated(local: datetime) -> bool:
-    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-
-
 def start_of_day(day: date, zone: ZoneInfo) -> datetime:
     return datetime.combine(day, time(), zone).astimezone(UTC)
 

@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from apps.core import clock
 from apps.core.models import Record
 from plantrel.engine.errors import DataError
-from plantrel.formats.values import to_datetime
+from plantrel.formats.values import in_repeated_hour, to_datetime
 
 
 def choices_of(records: QuerySet[Any]) -> QuerySet[Any]:
@@ -64,7 +64,7 @@ class PlantTimeInput(forms.TextInput):
     def format_value(self, value: Any) -> str | None:
         if not isinstance(value, datetime):
             return str(value) if value else None
-        shown = value if clock.is_repeated(value) else value.replace(tzinfo=None)
+        shown = value if in_repeated_hour(value) else value.replace(tzinfo=None)
         return shown.isoformat(timespec="seconds" if value.second else "minutes")
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.core import clock, services
@@ -26,8 +26,7 @@ def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field |
 
 def show_errors(form: forms.BaseForm, error: ValidationError) -> None:
     """Beside their fields where the form has them, and on top otherwise."""
-    by_field = error.error_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: [error]}
-    for name, errors in by_field.items():
+    for name, errors in error.update_error_dict({}).items():
         form.add_error(name if name in form.fields else None, ValidationError(errors))
 
 

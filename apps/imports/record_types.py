@@ -14,6 +14,7 @@ from plantrel.formats.tables import Table, name_key
 OTHER_HEADERS = {
     "unit": ("unit_name", "unit_id", "turbine", "turbine_id", "asset"),
     "component": ("component_name", "equipment", "subsystem"),
+    "kind": ("event_type", "type"),
     "start": ("start_time", "start_date", "started", "timestamp", "datetime", "date"),
     "end": ("end_time", "end_date", "ended", "restored"),
     "read_at": ("timestamp", "datetime", "date"),

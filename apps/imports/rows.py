@@ -4,10 +4,11 @@ import hashlib
 from contextlib import suppress
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.assets.models import ComponentType, Unit
+from apps.core.errors import WHOLE_RECORD, messages_by_field
 from apps.core.models import Record
 from apps.imports.record_types import RecordType
 from apps.imports.register import AssetRegister
@@ -66,14 +67,10 @@ class RowReader:
 
     def _require_same_plant(self, row: Row, register: AssetRegister) -> None:
         plant = register.plant
-        if self._plant_column is not None and name_key(name := to_text(row.cells[self._plant_column])) != name_key(
-            plant.name
-        ):
+        name, zone = ("" if at is None else to_text(row.cells[at]) for at in (self._plant_column, self._zone_column))
+        if self._plant_column is not None and name_key(name) != name_key(plant.name):
             raise DataError(f"the row belongs to the plant “{name}”, not to {plant}")
-        if self._zone_column is not None and (zone := to_text(row.cells[self._zone_column])) not in (
-            "",
-            plant.timezone,
-        ):
+        if zone not in ("", plant.timezone):
             raise DataError(f"the row's times are in {zone}, but {plant} keeps {plant.timezone}")
 
     def _value(self, field: "models.Field[Any, Any]", cell: Cell, unit: Any, register: AssetRegister) -> Any:
@@ -99,10 +96,8 @@ class RowReader:
 def reason_of(error: DataError | ValidationError) -> str:
     if isinstance(error, DataError):
         return f"{str(error).removesuffix('.')}."
-    by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
-    return " ".join(
-        text if name == NON_FIELD_ERRORS else f"{name}: {text}" for name, texts in by_field.items() for text in texts
-    )
+    by_field = messages_by_field(error).items()
+    return " ".join(text if name == WHOLE_RECORD else f"{name}: {text}" for name, texts in by_field for text in texts)
 
 
 def _choice(field: "models.Field[Any, Any]", text: str) -> str:

@@ -1,10 +1,8 @@
 """Imports. A preview is the real import, rolled back, so the two cannot disagree."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -16,6 +14,7 @@ from apps.core.errors import Refusal
 from apps.core.models import Plant, Record, User
 from apps.core.validation import validate_alone
 from apps.imports.models import Import, ImportedRow
+from apps.imports.outcome import Outcome, report_of
 from apps.imports.record_types import record_types
 from apps.imports.register import AssetRegister
 from apps.imports.rows import RowReader, reason_of
@@ -32,19 +31,6 @@ class Options:
     create_assets: bool = False
     skip_bad_rows: bool = False
     dry_run: bool = False
-
-
-@dataclass
-class Outcome:
-    accepted: dict[str, tuple[int, Record]] = field(default_factory=dict)  # row and record, by fingerprint
-    rejected: dict[int, str] = field(default_factory=dict)
-    duplicates: int = 0
-    new_assets: list[Record] = field(default_factory=list)
-    report: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def records(self) -> list[Record]:
-        return [record for _, record in self.accepted.values()]
 
 
 def upload(actor: User | None, plant: Plant, record_type: str, file_name: str, content: bytes) -> Import:
@@ -86,7 +72,7 @@ def run_import(actor: User | None, source: Import, options: Options) -> Outcome:
         outcome = _load(actor, source, reader, options, outcome.rejected)
 
     saved = not options.dry_run and (options.skip_bad_rows or not outcome.rejected)
-    outcome.report = _report(outcome, reader, source.plant) | {"saved": saved}
+    outcome.report = report_of(outcome, reader, source.plant) | {"saved": saved}
     outcome.report["mapping"] = {name: mapping[name] for name in reader.positions}
     if saved:
         _commit(actor, source, outcome)
@@ -159,28 +145,3 @@ def _commit(actor: User | None, source: Import, outcome: Outcome) -> None:
 
 def _note(source: Import) -> str:
     return f"Imported from {source.file_name}"
-
-
-def _report(outcome: Outcome, reader: RowReader, plant: Plant) -> dict[str, Any]:
-    records = outcome.records
-    starts = [start for record in records if (start := getattr(record, "start", getattr(record, "time", None)))]
-    units = {record.pk if isinstance(record, Unit) else getattr(record, "unit_id", None) for record in records}
-    warnings = list(reader.table.warnings)
-    if "kind" in reader.fields and "kind" not in reader.positions:
-        warnings.append("No column gives the kind, so every event is a failure.")
-    elif "forced" in reader.fields and "forced" not in reader.positions:
-        warnings.append("No column says forced or planned, so every event is forced.")
-    if reader.unused_columns:
-        warnings.append(f"Columns not used: {', '.join(f'“{name}”' for name in reader.unused_columns)}.")
-    return {
-        "rows": len(reader.table.rows),
-        "created": len(records),
-        "duplicates": outcome.duplicates,
-        "rejected": [{"row": number, "reason": reason} for number, reason in sorted(outcome.rejected.items())],
-        "units": len(units - {None}),
-        "first_start": min(starts).astimezone(plant.zone).isoformat() if starts else None,
-        "last_start": max(starts).astimezone(plant.zone).isoformat() if starts else None,
-        "summed_hours": sum(getattr(record, "duration_hours", None) or 0.0 for record in records),
-        "new_assets": dict(Counter(str(asset._meta.verbose_name_plural) for asset in outcome.new_assets)),
-        "warnings": warnings,
-    }

@@ -9,9 +9,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api.errors import messages_by_field
 from apps.core.api.serializers import ScopedSerializer, StrictInput
 from apps.core.api.viewsets import ListingViewSet, download_action
+from apps.core.errors import messages_by_field
 from apps.core.requests import user_of
 from apps.runs import services
 from apps.runs.catalogue import RUNS

@@ -1,7 +1,9 @@
 """The sweeper: finds runs whose worker or message has vanished."""
 
+import time
 from datetime import timedelta
 
+from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -15,6 +17,8 @@ MOST_PROMPTS = 20
 
 
 def sweep() -> None:
+    if _writers_were_held_up():
+        return
     now = timezone.now()
     orphans = Run.objects.filter(state=Run.State.RUNNING, heartbeat_at__lt=now - SILENT_WORKER)
     for run_id, attempts in orphans.values_list("pk", "attempts"):
@@ -36,6 +40,15 @@ def sweep() -> None:
             waiting.update(state=Run.State.FAILED, finished_at=now, error=error)
         elif waiting.update(prompts=F("prompts") + 1, prompted_at=now):
             prompt(run_id)
+
+
+def _writers_were_held_up() -> bool:
+    """SQLite has one writer, so during a long import even a healthy worker cannot write its heartbeat."""
+    started = time.monotonic()
+    if Run.objects.filter(state=Run.State.RUNNING).exists():
+        with transaction.atomic():  # waits for the write lock
+            pass
+    return time.monotonic() - started > 1
 
 
 def prompt_all_waiting() -> None:

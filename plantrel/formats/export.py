@@ -7,6 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from plantrel.engine.errors import DataError
+from plantrel.formats.values import in_repeated_hour
 
 Rows = Iterable[Sequence[Any]]  # the header first
 XLSX_ROWS = 1_048_576
@@ -38,7 +39,7 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
                     if isinstance(value, str):
                         if value:
                             sheet.write_string(line, column, value, None if line else bold)
-                    elif isinstance(value, date) and (value.year < 1901 or _needs_offset(value)):
+                    elif isinstance(value, date) and (value.year < 1901 or in_repeated_hour(value)):
                         sheet.write_string(line, column, _csv_cell(value))
                     elif isinstance(value, date):
                         sheet.write_datetime(line, column, value, moment if isinstance(value, datetime) else day)
@@ -47,16 +48,11 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
     return output.getvalue()
 
 
-def _needs_offset(value: date) -> bool:
-    """True in the hour that a clock change repeats."""
-    return isinstance(value, datetime) and value.replace(fold=0).utcoffset() != value.replace(fold=1).utcoffset()
-
-
 def _csv_cell(value: Any) -> str:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
     if isinstance(value, datetime):
-        return (value if _needs_offset(value) else value.replace(tzinfo=None)).isoformat(" ", "seconds")
+        return (value if in_repeated_hour(value) else value.replace(tzinfo=None)).isoformat(" ", "seconds")
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "" if value is None else str(value).removesuffix(".0")

@@ -63,6 +63,11 @@ def to_datetime(cell: Cell) -> datetime:
         raise DataError(f"“{to_text(cell)}” is not a real date or time ({error})") from None
 
 
+def in_repeated_hour(value: date) -> bool:
+    """Such a local time, which the clocks show twice, must be written with its offset."""
+    return isinstance(value, datetime) and value.replace(fold=0).utcoffset() != value.replace(fold=1).utcoffset()
+
+
 def to_boolean(cell: Cell) -> bool:
     text = _plain(cell).casefold()
     if text in ("true", "yes", "y", "1", "false", "no", "n", "0"):

@@ -2,10 +2,14 @@
 
 import signal
 import socket
+import sqlite3
+import time
+from contextlib import closing
 
 import psutil
 import pytest
 
+from apps.runs.recovery import SILENT_WORKER
 from tests.processes import Server, alive, command, wait_for
 
 
@@ -49,6 +53,16 @@ def test_a_run_survives_kill_9_of_its_worker_and_then_of_the_server(tmp_path):
     with Server(tmp_path) as again:
         done = again.run_when(run, lambda now: now["finished_at"])
         assert (done["state"], done["attempts"], done["result"]["failures"]) == ("succeeded", 3, 500_000)
+
+
+def test_a_long_write_by_someone_else_does_not_make_a_worker_look_dead(tmp_path):
+    with Server(tmp_path) as server:
+        run = slow_run(server)
+        with closing(sqlite3.connect(tmp_path / "data" / "plantrel.sqlite3", timeout=30)) as database:
+            database.execute("BEGIN IMMEDIATE")
+            time.sleep(SILENT_WORKER.total_seconds() + 3)
+        done = server.run_when(run, lambda now: now["finished_at"])
+        assert (done["state"], done["attempts"]) == ("succeeded", 1)
 
 
 @pytest.mark.parametrize("port", [None, 70000])

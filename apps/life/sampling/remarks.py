@@ -27,7 +27,10 @@ def assumptions(observed: Observed, fleet: Fleet, rules: Rules) -> Iterator[str]
         yield f"{where} {_start(plant, items, observed, rules)}"
         yield f"{where} {_end(plant, observed, rules)}"
     if rules.base.meter:
-        yield "Ages are interpolated in a straight line between meter readings, from zero at first firing."
+        yield (
+            "Ages are interpolated in a straight line between meter readings, from zero at first firing if that "
+            "is known. Nothing is observed before the first reading."
+        )
     if rules.overhaul_intervals:
         yield "These are intervals between planned overhauls, not failure times. The one still running is left out."
         return

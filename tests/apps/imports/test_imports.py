@@ -60,6 +60,11 @@ def test_the_same_rows_add_nothing_again_even_as_a_workbook(plant):
     assert load(plant, LOG)["created"] == 1
 
 
+def test_rows_that_look_already_logged_are_warned_about(unit):
+    add(Event, unit=unit, start="2021-01-01T10:00Z")
+    assert "same unit and start for 1 row." in " ".join(load(unit.plant, LOG, dry_run=True)["warnings"])
+
+
 @pytest.mark.parametrize("options", [{}, {"dry_run": True, "skip_bad_rows": True}])
 def test_with_a_bad_row_or_in_a_dry_run_nothing_is_saved(plant, options):
     before = everything()
