@@ -11,7 +11,7 @@ from plantrel.engine.life.weibull import probability_axis
 
 Json = Mapping[str, Any]
 OVERHAUL_CAPTION = "Here “failed” means that the next planned overhaul has begun."
-PROBABILITY_TICKS = (1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999)
+PROBABILITY_TICKS = (1e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999)
 
 
 def weibull_charts(result: Json, time_unit: str, *, overhauls: bool = False) -> list[dict[str, Any]]:

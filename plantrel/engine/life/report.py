@@ -89,7 +89,7 @@ def _warnings(fit: WeibullFit, sample: Sample, event: str) -> list[str]:
         )
     if fit.mttf > 2 * sample.oldest:
         warnings.append(
-            f"The MTTF lies far beyond the oldest age in the sample ({rounded(sample.oldest)}). "
+            f"The MTTF lies far beyond the oldest age in the sample ({sample.oldest:,.6g}). "
             "It, and every life beyond that age, is an extrapolation."
         )
     if fit.options.method in ("rry", "rrx") and (sample.truncated or sample.suspensions > sample.failures):
