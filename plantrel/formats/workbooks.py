@@ -76,9 +76,9 @@ def _rows(workbook: CalamineWorkbook, name: str, xml: bytes) -> list[list[Cell]]
             rows[row - 1][column - 1] = text
     # A cell merged downwards holds for every row that it spans.
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            if column < len(row):
-                row[column] = rows[top][column]
+        for cells in rows[top + 1 : bottom + 1]:
+            if column < len(cells):
+                cells[column] = rows[top][column]
     return rows
 
 
