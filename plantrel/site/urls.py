@@ -28,7 +28,7 @@ api = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     *router.urls,
-    re_path(r"/$", UnknownRoute.as_view()),
+    re_path(r"^.+/$", UnknownRoute.as_view()),
 ]
 
 urlpatterns = [
