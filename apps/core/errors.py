@@ -11,10 +11,6 @@ class Outdated(Refusal):
     """The record changed after the user loaded it."""
 
 
-class InUse(Refusal):
-    """Other records depend on it."""
-
-
 def messages_by_field(error: ValidationError) -> dict[str, list[str]]:
     messages = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
     return {WHOLE_RECORD if name == NON_FIELD_ERRORS else name: texts for name, texts in messages.items()}

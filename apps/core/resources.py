@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Field, QuerySet
 from django.db.models.expressions import Expression
 from django.utils.text import capfirst
@@ -80,6 +81,10 @@ class Resource(Listing):
     def owner_model(self) -> type[Record] | None:
         return self.linked_model(self.model.owner_field) if self.model.owner_field else None
 
+    @property
+    def editable_fields(self) -> dict[str, "Field[Any, Any]"]:
+        return {field.name: field for field in map(self.field, self.fields) if field and field.editable}
+
     def linked_model(self, name: str) -> type[Record]:
         return self.model._meta.get_field(name).related_model  # type: ignore[return-value]
 
@@ -90,6 +95,10 @@ class Resource(Listing):
 
     def addable_by(self, user: User) -> bool:
         return user.is_superuser or bool(self.owner_model and user.plants_as(self.model.writers))
+
+    def require_addable(self, user: User) -> None:
+        if not self.addable_by(user):
+            raise PermissionDenied(f"Your role does not allow you to add {self.title.lower()}.")
 
 
 RESOURCES: dict[type[Record], Resource] = {}

@@ -13,7 +13,7 @@ from django.db import transaction
 from django.db.models import PROTECT, ForeignObjectRel
 from django.utils import timezone
 
-from apps.core.errors import InUse, Outdated
+from apps.core.errors import Outdated, Refusal
 from apps.core.models import Change, Plant, PlantScoped, Record, Retirable, User
 from apps.core.validation import validate_alone
 
@@ -71,7 +71,7 @@ def delete_record(actor: User | None, record: Record) -> None:
     stored = _stored(record)
     if held_by := dependants(stored):
         advice = "Retire it instead." if isinstance(record, Retirable) else "It has to stay."
-        raise InUse(f"“{record}” cannot be deleted, because other records depend on it ({held_by}). {advice}")
+        raise Refusal(f"“{record}” cannot be deleted, because other records depend on it ({held_by}). {advice}")
     stored.check_removal()
     _change(actor, stored, snapshot(stored), None, "").save()
     stored.delete()

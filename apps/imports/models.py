@@ -1,7 +1,10 @@
+from functools import cached_property
+
 from django.db import models
 from django.utils import timezone
 
 from apps.core.models import ANALYSTS, Plant, PlantScoped, User
+from plantrel.formats.tables import Table, read_table
 
 
 class Import(PlantScoped):
@@ -23,6 +26,10 @@ class Import(PlantScoped):
 
     def __str__(self) -> str:
         return self.file_name
+
+    @cached_property
+    def table(self) -> Table:
+        return read_table(bytes(self.content))
 
     @property
     def records_created(self) -> int | None:

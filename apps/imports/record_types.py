@@ -32,8 +32,7 @@ class RecordType:
 
     @property
     def fields(self) -> dict[str, "Field[Any, Any]"]:
-        fields = filter(None, map(self.resource.field, self.resource.fields))
-        return {field.name: field for field in fields if field.editable and field.name != "plant"}
+        return {name: field for name, field in self.resource.editable_fields.items() if name != "plant"}
 
     @property
     def required(self) -> list[str]:

@@ -55,7 +55,7 @@ def run_import(actor: User | None, source: Import, options: Options) -> Outcome:
     services.lock_plant(source.plant)
     if source.pk and not Import.objects.filter(pk=source.pk, committed_at=None).exists():
         raise Refusal("This upload has been imported already.")
-    record_type, table = record_types()[source.record_type], read_table(bytes(source.content))
+    record_type, table = record_types()[source.record_type], source.table
     if len(table.rows) > MOST_ROWS:
         raise DataError(f"The file has {len(table.rows):,} rows; split it into files of {MOST_ROWS:,} at most.")
     proposed = record_type.proposed_mapping(table)
@@ -87,9 +87,9 @@ def _load(actor: User | None, source: Import, reader: RowReader, options: Option
     known = _imported_before(source, reader.model)
     repeats: dict[int, str] = {}
     for row in reader.table.rows:
-        fingerprint = reader.fingerprint(row)
         if row.number in bad:
             continue
+        fingerprint = reader.fingerprint(row)
         if not row.problem and (fingerprint in known or fingerprint in outcome.accepted):
             repeats[row.number] = fingerprint
             continue
@@ -129,12 +129,8 @@ def _imported_before(source: Import, model: type[Record]) -> set[str]:
 
 def _commit(actor: User | None, source: Import, outcome: Outcome) -> None:
     services.insert_validated(actor, [record for record in outcome.records if record.pk is None], _note(source))
-    source.content, source.report, source.user, source.committed_at = (
-        b"",
-        outcome.report,
-        actor,
-        timezone.now(),
-    )
+    source.content, source.report = b"", outcome.report
+    source.user, source.committed_at = actor, timezone.now()
     source.save()
     rows = (
         ImportedRow(source=source, fingerprint=key, record_id=record.pk)

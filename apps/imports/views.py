@@ -14,7 +14,7 @@ from apps.imports.forms import MappingForm, UploadForm
 from apps.imports.record_types import record_types
 from plantrel.engine.errors import DataError
 from plantrel.engine.numbers import counted
-from plantrel.formats.tables import MAX_FILE_BYTES, read_table
+from plantrel.formats.tables import MAX_FILE_BYTES
 
 PREVIEW_ROWS = 10
 
@@ -45,7 +45,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
     if source.committed_at:
         return render(request, "imports/done.html", context)
 
-    form = MappingForm(record_type, read_table(bytes(source.content)), request.POST or None)
+    form = MappingForm(record_type, source.table, request.POST or None)
     committing = "commit" in request.POST
     try:
         if form.is_valid():

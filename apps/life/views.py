@@ -38,9 +38,9 @@ def fit_page(request: HttpRequest) -> HttpResponse:
         context["can_pool"] = others.exists()
     try:
         parameters = form.parameters()
-        context["inputs"] = WEIBULL.gather(parameters, None)
+        context["inputs"] = inputs = WEIBULL.gather(parameters, None)
         if request.method == "POST":
-            return redirect(services.submit(user, WEIBULL, parameters))
+            return redirect(services.submit(user, WEIBULL, parameters, inputs=inputs))
     except ValidationError:
         context["problem"] = " ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
     except DataError as error:

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from apps.core.errors import Refusal
 from apps.core.models import User
-from apps.runs.kinds import KINDS, Kind
+from apps.runs.kinds import KINDS, Inputs, Kind
 from apps.runs.models import Run
 from plantrel import __version__
 from plantrel.engine.errors import DataError
@@ -21,9 +21,14 @@ logger = logging.getLogger(__name__)
 TASK = "plantrel.execute_run"
 
 
-def submit(actor: User | None, kind: Kind, parameters: dict[str, Any], seed: int | None = None) -> Run:
-    """`parameters` come from the kind's form, which has checked that the actor may see what they name."""
-    inputs = kind.gather(parameters, None)
+def submit(
+    actor: User | None, kind: Kind, parameters: dict[str, Any], seed: int | None = None, inputs: Inputs | None = None
+) -> Run:
+    """`parameters` come from the kind's form, which has checked that the actor may see what they name.
+
+    A caller that has just gathered their `inputs` can pass them in.
+    """
+    inputs = inputs or kind.gather(parameters, None)
     run = Run(
         plant=inputs.plant,
         kind=kind.name,

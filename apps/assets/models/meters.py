@@ -4,6 +4,7 @@ from django.db import models
 from apps.assets import usage
 from apps.assets.models.units import NOT_NEGATIVE, UnitRecord, amount
 from apps.assets.usage import METERS, UnitMark
+from apps.core.errors import Refusal
 from plantrel.engine.meters import Mark
 
 
@@ -65,3 +66,7 @@ class MeterReplacement(UnitRecord):
         # It shifts every later reading, so the whole series must still agree.
         if problem := usage.first_problem(self.unit, including=self):
             raise ValidationError(problem)
+
+    def check_removal(self) -> None:
+        if problem := usage.first_problem(self.unit, without=self):
+            raise Refusal(f"It cannot be deleted, because without it the readings contradict each other. {problem}")

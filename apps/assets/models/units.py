@@ -10,16 +10,15 @@ from django.utils import timezone
 
 from apps.assets import usage
 from apps.core import clock
-from apps.core.errors import Refusal
 from apps.core.models import Plant, Record, Retirable, unique_name
 
 NOT_NEGATIVE = MinValueValidator(0, "This cannot be negative.")
 CLOCK_TOLERANCE = timedelta(minutes=10)  # a phone's clock may run ahead of the server's
 
 
-def amount(label: str, help_text: str = "", **options: Any) -> Any:
+def amount(label: str, help_text: str = "") -> Any:
     """An optional number that cannot be negative."""
-    return models.FloatField(label, null=True, blank=True, validators=[NOT_NEGATIVE], help_text=help_text, **options)
+    return models.FloatField(label, null=True, blank=True, validators=[NOT_NEGATIVE], help_text=help_text)
 
 
 class Unit(Retirable):
@@ -118,12 +117,6 @@ class UnitRecord(Record):
     @classmethod
     def check_together(cls, records: Sequence[Self]) -> Iterator[tuple[Self, ValidationError]]:
         return usage.contradictions(records) if cls.metered else iter(())
-
-    def check_removal(self) -> None:
-        if any(mark.restarts_at is not None for mark in self.marks().values()) and (
-            problem := usage.first_problem(self.unit, without=self)
-        ):
-            raise Refusal(f"It cannot be deleted, because without it the readings contradict each other. {problem}")
 
 
 def logs_of(asset: Record) -> Iterator[models.QuerySet[UnitRecord]]:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
@@ -73,8 +72,7 @@ class RecordViewSet(ListingViewSet, viewsets.ModelViewSet[Any]):
 
     def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         # Before the body is read, since errors about it could tell which names are taken.
-        if not self.listing.addable_by(user_of(request)):
-            raise PermissionDenied(f"Your role does not allow you to add {self.listing.title.lower()}.")
+        self.listing.require_addable(user_of(request))
         return super().create(request, *args, **kwargs)
 
     def perform_destroy(self, instance: Record) -> None:

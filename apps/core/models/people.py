@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.core.errors import InUse
+from apps.core.errors import Refusal
 from apps.core.models.base import ANALYSTS, Record, Role, unique_name
 from apps.core.models.plants import Plant
 
@@ -59,7 +59,7 @@ class User(AbstractBaseUser, Record):
 
     def check_removal(self) -> None:
         if self._is_last_site_administrator():
-            raise InUse("This is the only site administrator. Appoint another first.")
+            raise Refusal("This is the only site administrator. Appoint another first.")
 
     def _is_last_site_administrator(self) -> bool:
         return list(User.objects.filter(is_active=True, is_superuser=True).values_list("pk", flat=True)) == [self.pk]

@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -22,8 +21,7 @@ from apps.core.resources import Resource
 
 
 def add(request: HttpRequest, resource: Resource) -> HttpResponse:
-    if not resource.addable_by(user_of(request)):
-        raise PermissionDenied(f"Your role does not allow you to add {resource.title.lower()}.")
+    resource.require_addable(user_of(request))
     record = resource.model()
     if owner_field := resource.model.owner_field:
         # The unit or plant comes first: it decides the time zone and what the other fields can name.
@@ -77,8 +75,7 @@ def remove(request: HttpRequest, resource: Resource, pk: int) -> HttpResponse:
 
 
 def _editable(resource: Resource) -> list[str]:
-    fields = filter(None, map(resource.field, resource.fields))
-    return [field.name for field in fields if field.editable and field.name != resource.model.owner_field]
+    return [name for name in resource.editable_fields if name != resource.model.owner_field]
 
 
 def _form(

@@ -20,7 +20,7 @@ from apps.life.sampling.items import Item
 from apps.life.sampling.rules import Logged, Place, Rules
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.history import Entry, Exclusion, History, Lives, derive_lives
+from plantrel.engine.life.history import Entry, Exclusion, History, Lives, Omission, derive_lives
 from plantrel.engine.meters import Meter
 
 
@@ -39,6 +39,11 @@ class Observed:
     starts: dict[Plant, LogStart]
     ends: dict[Plant, datetime]
     now: datetime
+
+    @property
+    def failures_without_age(self) -> int:
+        ageless = (Omission.UNMETERED, Omission.NO_AGE)
+        return sum(reason in ageless for watched in self.items for _, reason in watched.lives.omitted)
 
 
 def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str]) -> Observed:

@@ -12,7 +12,7 @@ from apps.life.sampling.items import Fleet, component_items, fleet_of, unit_item
 from apps.life.sampling.rules import Rules
 from apps.runs.kinds import Inputs, Json
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.history import Ending, Omission
+from plantrel.engine.life.history import Ending
 
 R = TypeVar("R", bound=Record)
 Row = tuple[Json, Json]  # what is fitted, and where it came from
@@ -48,7 +48,7 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
     data = {
         "time_unit": rules.base.unit,
         # A new failure that lacks an age adds no row, yet the old result no longer tells the whole story.
-        "failures_without_age": sum(reason in (Omission.UNMETERED, Omission.NO_AGE) for _, _, reason in omitted),
+        "failures_without_age": observed.failures_without_age,
     }
     context = {
         "assumptions": list(remarks.assumptions(observed, fleet, rules)),

@@ -69,8 +69,7 @@ def warnings(observed: Observed, rules: Rules) -> Iterator[str]:
         yield f"No reading gives the {rules.base.unit} of {_names(unread)}, so nothing there is counted."
     if unknown := [w.item.name for w in observed.items if w.lives.age_unknown]:
         yield f"A life of {_names(unknown)} began before the first meter reading, so it has no age and is left out."
-    lost = sum(reason in (Omission.UNMETERED, Omission.NO_AGE) for w in observed.items for _, reason in w.lives.omitted)
-    if lost:
+    if lost := observed.failures_without_age:
         yield f"The sample lacks {counted(lost, 'logged failure')} for want of an age; see the rows left out."
     if not rules.overhaul_intervals:
         yield from _about_unassigned_failures(observed, rules)
