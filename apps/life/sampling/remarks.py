@@ -26,6 +26,8 @@ def assumptions(observed: Observed, fleet: Fleet, rules: Rules) -> Iterator[str]
         where = f"At {plant}, observation" if len(observed.ends) > 1 else "Observation"
         yield f"{where} {_start(plant, items, observed, rules)}"
         yield f"{where} {_end(plant, observed, rules)}"
+    if retired := [f"{w.item.name} ({w.item.retired_on})" for w in observed.items if w.item.retired_on]:
+        yield f"Observation ends no later than retirement for {_names(retired)}; nothing logged after it is counted."
     if rules.base.meter:
         yield (
             "Ages are interpolated in a straight line between meter readings, from zero at first firing if that "

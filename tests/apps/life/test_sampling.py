@@ -107,6 +107,15 @@ def test_exclusions_overhauls_and_retirement(pump, unit, plant):
     assert "no failures" in gather(component=pump).obstacle
 
 
+def test_retiring_an_assembly_ends_its_parts_observation_and_is_stated(pump, unit):
+    seal = add(Component, unit=unit, name="Seal", parent=pump)
+    log(seal, 30)
+    log(seal, 70)
+    change(pump, retired_on=day(49).date())
+    assert sample(component=seal) == ["0-20F", "0-20S"]
+    assert "retirement for GT1 · Pump > Seal (2020-02-19)" in remarks(component=seal)
+
+
 def test_the_last_observed_day_ends_at_the_plants_midnight(unit, plant):
     change(plant, timezone="Asia/Taipei")
     add(Event, unit=unit, start="2020-01-10T23:00+08:00")
