@@ -46,6 +46,7 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
         assert (run.result["failures"], low < shape < high) == (count, True)
         for record in (run, Unit.objects.get(name=name)):
             assert "tag-simulated" in text_of(client.get(record.get_absolute_url()))
+    assert "tag-simulated" in text_of(client.get("/meter-readings/"))
     assert "Out of date" not in text_of(client.get("/runs/"))
 
     change(Plant.objects.first(), name="Renamed")
