@@ -21,7 +21,7 @@ document.addEventListener("change", (event) => {
 // A part that cannot be refreshed must not go on showing what no longer matches the settings.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {
-    if (event.detail.target.matches(".refreshes")) {
+    if (event.detail.target.matches(".refreshes, main")) {
       event.detail.target.textContent = "The server did not answer. Reload the page.";
     }
   });

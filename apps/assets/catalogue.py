@@ -23,7 +23,6 @@ register(
         columns=("name", "plant", "type", "capacity_mw", "first_firing"),
         search=("name", "plant__name", "notes"),
         filters=("type",),
-        importable=True,
     ),
     Resource(
         model=Component,
@@ -36,7 +35,6 @@ register(
         filters=("unit", "type"),
         link_filters=("parent",),
         related=("parent", "type"),
-        importable=True,
     ),
     Resource(
         model=ComponentType,
@@ -58,7 +56,6 @@ register(
         filters=("unit",),
         time_field="read_at",
         starts_now=True,
-        importable=True,
     ),
     Resource(
         model=MeterReplacement,

@@ -6,5 +6,6 @@ class CoreConfig(AppConfig):
     name = "apps.core"
 
     def ready(self) -> None:
-        # An app announces its record types in `catalogue` and its kinds of run in `analyses`.
-        autodiscover_modules("catalogue", "analyses")
+        # An app announces its record types in `catalogue`, its kinds of run in `analyses`, and in
+        # `importing` the types whose files need more than a column per field.
+        autodiscover_modules("catalogue", "analyses", "importing")

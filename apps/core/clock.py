@@ -16,6 +16,8 @@ def check_year(value: date) -> None:
 
 def to_instant(value: datetime, zone: ZoneInfo) -> datetime:
     """In UTC, since Python subtracts two times of one zone by the wall clock, across a clock change too."""
+    if value.tzinfo is UTC and not value.microsecond:
+        return value
     if value.tzinfo is None:
         first, second = value.replace(tzinfo=zone, fold=0), value.replace(tzinfo=zone, fold=1)
         if first.timestamp() < second.timestamp():
@@ -41,4 +43,4 @@ def end_of_day(day: date, zone: ZoneInfo) -> datetime:
 
 
 def local_text(instant: datetime, zone: ZoneInfo) -> str:
-    return f"{instant.astimezone(zone):%Y-%m-%d %H:%M}"
+    return instant.astimezone(zone).isoformat(" ", "minutes")[:16]

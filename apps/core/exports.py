@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -39,18 +40,21 @@ def export_list(listing: Listing, records: QuerySet[Any], extension: str) -> Htt
 
 def _rows(listing: Listing, records: Iterable[PlantScoped]) -> Iterator[list[Any]]:
     """Headed by the field names that the importer and the API use. Times are in the plant's zone."""
-    names = list(listing.fields)
-    with_plant = bool(listing.model.plant_path) and "plant" not in names
-    with_zone = listing.time_field is not None
-    yield [*["plant"] * with_plant, *names, *["time_zone"] * with_zone]
+    columns = listing.file_columns
+    spread, keys = listing.spread or ("", ())
+    names = [name for name in (*listing.fields, "id") if name != spread]
+    yield columns
     for record in records:
-        values = [_cell(record, value_of(record, name)) for name in names]
-        yield [*[str(record.owning_plant)] * with_plant, *values, *[record.zone.key] * with_zone]
+        zone = record.zone
+        cells = {"plant": str(record.owning_plant or ""), "time_zone": zone.key}
+        cells |= {name: _cell(value_of(record, name), zone) for name in names}
+        for part in getattr(record, spread) if spread else [{}]:
+            yield [part.get(name) if name in keys else cells[name] for name in columns]
 
 
-def _cell(record: PlantScoped, value: Any) -> Any:
+def _cell(value: Any, zone: ZoneInfo) -> Any:
     if isinstance(value, datetime):
-        return value.astimezone(record.zone)
+        return value.astimezone(zone)
     if isinstance(value, dict | list):
         return json.dumps(value, ensure_ascii=False)
-    return str(value) if isinstance(value, Record) else value
+    return value.name_in_files if isinstance(value, Record) else value

@@ -1,7 +1,8 @@
 """Form fields and widgets that the apps share."""
 
+import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django import forms
@@ -13,7 +14,9 @@ from django.utils.safestring import SafeString
 from apps.core import clock
 from apps.core.models import Record
 from plantrel.engine.errors import DataError
-from plantrel.formats.values import in_repeated_hour, to_datetime
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.values.moments import in_repeated_hour, to_datetime
+from plantrel.formats.values.numbers import to_number
 
 
 def choices_of(records: QuerySet[Any]) -> QuerySet[Any]:
@@ -45,12 +48,49 @@ class YesNoField(forms.TypedChoiceField):
         return "" if value is None else str(value).lower()
 
 
-class DayField(forms.DateField):
-    """Only year first: 03/04/2020 is March to some and April to others."""
+def typed_moment(text: str) -> datetime:
+    """In any spelling that a file may use, if it has only one meaning."""
+    try:
+        if re.fullmatch(r"\s*\d{1,6}([.,]\d+)?\s*", text):  # nobody types a serial date
+            raise DataError(f"“{text}” is not a date, such as 2024-01-31")
+        return to_datetime(text)
+    except Ambiguous as error:
+        raise ValidationError(f"{error}. Write the year first and in full, like 2024-01-31.") from None
+    except DataError as error:
+        raise ValidationError(f"{error}.") from None
 
-    input_formats = ["%Y-%m-%d"]
-    default_error_messages = {"invalid": "Write the date like 2024-01-31."}
+
+class TypedNumber(forms.IntegerField):
+    """A text box, because a browser's own number box takes 1,234 for 1234 or 1.234 without a word."""
+
+    class widget(forms.TextInput):
+        def __init__(self, attrs: dict[str, Any] | None = None) -> None:
+            super().__init__({"inputmode": "decimal", **(attrs or {})})
+
+    def to_python(self, value: Any) -> Any:
+        if isinstance(value, str) and value.strip():
+            try:
+                value = repr(to_number(value)).removesuffix(".0")
+            except Ambiguous as error:
+                raise ValidationError(f"{error}. Write it without the comma.") from None
+            except DataError as error:
+                raise ValidationError(f"{error}.") from None
+        return super().to_python(value)
+
+
+class NumberField(TypedNumber, forms.FloatField):
+    pass
+
+
+class MoneyField(TypedNumber, forms.DecimalField):
+    pass
+
+
+class DayField(forms.DateField):
     default_validators = [clock.check_year]
+
+    def to_python(self, value: Any) -> date | None:
+        return super().to_python(typed_moment(value) if value and isinstance(value, str) else value)
 
     class widget(forms.DateInput):
         input_type = "date"
@@ -82,10 +122,7 @@ class PlantTimeField(forms.Field):
     widget = PlantTimeInput
 
     def to_python(self, value: Any) -> datetime | None:
-        try:
-            return to_datetime(value) if value else None
-        except DataError as error:
-            raise ValidationError(f"{error}.") from None
+        return typed_moment(value) if value else None
 
 
 class SuggestingInput(forms.TextInput):

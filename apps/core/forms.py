@@ -8,17 +8,30 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.core import clock, services
-from apps.core.fields import DayField, PlantTimeField, RecordChoiceField, SuggestingInput
+from apps.core.fields import (
+    DayField,
+    MoneyField,
+    NumberField,
+    PlantTimeField,
+    RecordChoiceField,
+    SuggestingInput,
+    TypedNumber,
+)
 from apps.core.models import Record, User
+
+FORM_CLASSES = (
+    (models.DateTimeField, PlantTimeField),
+    (models.DateField, DayField),
+    (models.ForeignKey, RecordChoiceField),
+    (models.FloatField, NumberField),
+    (models.DecimalField, MoneyField),
+    (models.IntegerField, TypedNumber),
+)
 
 
 def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
-    if isinstance(field, models.DateTimeField):
-        options["form_class"] = PlantTimeField
-    elif isinstance(field, models.DateField):
-        options["form_class"] = DayField
-    elif isinstance(field, models.ForeignKey):
-        options["form_class"] = RecordChoiceField
+    if form_class := next((made for stored, made in FORM_CLASSES if isinstance(field, stored)), None):
+        options["form_class"] = form_class
     elif isinstance(field, models.TextField):
         options["widget"] = forms.Textarea({"rows": 3})
     return field.formfield(**options)

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from apps.core import credentials
+from apps.core.fields import TypedNumber
 from apps.core.forms import RecordForm
 from apps.core.models import User
 
@@ -42,7 +43,7 @@ class MembershipForm(RecordForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(max_length=120, help_text="What will use it, such as “Monthly report script”.")
-    days = forms.IntegerField(
+    days = TypedNumber(
         label="Lasts (days)",
         initial=credentials.DEFAULT_TOKEN_DAYS,
         min_value=1,

@@ -35,6 +35,7 @@ class Listing:
     sort_keys: Mapping[str, Expression] = dataclasses.field(default_factory=dict)  # for columns that are properties
     prefetched: tuple[str, ...] = ()
     deferred: tuple[str, ...] = ()  # large fields that a list does not need
+    spread: tuple[str, tuple[str, ...]] | None = None  # a field that lists objects, and their keys: a row each in files
 
     @property
     def name(self) -> str:
@@ -47,6 +48,14 @@ class Listing:
     @property
     def title(self) -> str:
         return capfirst(str(self.model._meta.verbose_name_plural))
+
+    @property
+    def file_columns(self) -> list[str]:
+        """The header of an export. The id keeps two equal records from being taken for one on import."""
+        spread, keys = self.spread or ("", ())
+        names = [column for name in self.fields for column in (keys if name == spread else [name])]
+        with_plant = bool(self.model.plant_path) and "plant" not in names
+        return [*["plant"] * with_plant, *names, *["time_zone"] * bool(self.time_field), "id"]
 
     def field(self, name: str) -> "Field[Any, Any] | None":
         """None for a column that is a property."""
@@ -75,7 +84,6 @@ class Resource(Listing):
     serializer: type[RecordSerializer] = RecordSerializer
     bulky: tuple[str, ...] = ()  # fields that the record's page does not print
     starts_now: bool = False  # a new one opens with the present minute as its time
-    importable: bool = False
 
     @property
     def owner_model(self) -> type[Record] | None:

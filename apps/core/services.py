@@ -6,6 +6,7 @@ An actor of None is the system: the command line, or the demo.
 import uuid
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -13,11 +14,13 @@ from django.db import transaction
 from django.db.models import PROTECT, ForeignObjectRel
 from django.utils import timezone
 
+from apps.core.bulk import insert_columns
 from apps.core.errors import Outdated, Refusal
 from apps.core.models import Change, Plant, PlantScoped, Record, Retirable, User
 from apps.core.validation import validate_alone
 
 R = TypeVar("R", bound=Record)
+Described = tuple[str, dict[str, Any]]  # a record's name and its snapshot
 
 
 def require_write(actor: User | None, record: PlantScoped) -> None:
@@ -55,17 +58,28 @@ def save_record(actor: User | None, record: R, note: str = "") -> R:
     return record
 
 
-def insert_validated(actor: User | None, records: Sequence[Record], note: str) -> None:
-    """The bulk form of `save_record`, for a caller that has locked the plant and validated the records."""
-    if records:
-        require_write(actor, records[0])
-        type(records[0])._default_manager.bulk_create(records, batch_size=1000)
-        changes = (_change(actor, record, None, snapshot(record), note) for record in records)
-        Change.objects.bulk_create(changes, batch_size=1000)
+def insert_validated(
+    actor: User | None, plant: Plant, model: type[Record], records: Sequence[Described], note: str
+) -> list[int]:
+    """The bulk form of `save_record`, for a caller that has checked the role, locked the plant and validated."""
+    columns = {name: [values[name] for _, values in records] for name in records[0][1]}
+    for field in model._meta.fields:
+        if field.is_relation:
+            columns[field.name] = [link and link["id"] for link in columns[field.name]]
+    keys = insert_columns(model, columns, version=1, updated_at=timezone.now())
+    _log_in_bulk(actor, plant, model, Change.Action.CREATED, dict(zip(keys, records, strict=True)), note)
+    return keys
+
+
+def delete_independent(actor: User | None, plant: Plant, records: Sequence[Record], note: str) -> None:
+    """The bulk form of `delete_record`, likewise, for records of a type that nothing depends on."""
+    model, described = type(records[0]), {record.pk: (str(record), snapshot(record)) for record in records}
+    _log_in_bulk(actor, plant, model, Change.Action.DELETED, described, note)
+    model._default_manager.filter(pk__in=described).delete()
 
 
 @transaction.atomic
-def delete_record(actor: User | None, record: Record) -> None:
+def delete_record(actor: User | None, record: Record, note: str = "") -> None:
     require_write(actor, record)
     lock_plant(record.owning_plant)
     stored = _stored(record)
@@ -73,7 +87,7 @@ def delete_record(actor: User | None, record: Record) -> None:
         advice = "Retire it instead." if isinstance(record, Retirable) else "It has to stay."
         raise Refusal(f"“{record}” cannot be deleted, because other records depend on it ({held_by}). {advice}")
     stored.check_removal()
-    _change(actor, stored, snapshot(stored), None, "").save()
+    _change(actor, stored, snapshot(stored), None, note).save()
     stored.delete()
 
 
@@ -98,11 +112,33 @@ def dependants(record: Record) -> str:
 def snapshot(record: Record) -> dict[str, Any]:
     """The record's fields for the change log. A link keeps its target's name, which may change or vanish."""
     values = {}
-    for field in record._meta.fields:
-        if field.name not in ("id", "version", "updated_at", *record.unlogged_fields):
-            value = getattr(record, field.name)
-            values[field.name] = {"id": value.pk, "name": str(value)} if isinstance(value, Record) else value
+    for name, is_link in _logged_fields(type(record)):
+        value = getattr(record, name)
+        values[name] = {"id": value.pk, "name": str(value)} if is_link and value else value
     return values
+
+
+@cache
+def _logged_fields(model: type[Record]) -> list[tuple[str, bool]]:
+    unlogged = ("id", "version", "updated_at", *model.unlogged_fields)
+    return [(field.name, field.is_relation) for field in model._meta.fields if field.name not in unlogged]
+
+
+def _log_in_bulk(
+    actor: User | None, plant: Plant, model: type[Record], action: str, records: dict[int, Described], note: str
+) -> None:
+    names, images = zip(*records.values(), strict=True)
+    side = "after" if action == Change.Action.CREATED else "before"
+    insert_columns(
+        Change,
+        {"record_id": list(records), "record_name": names, side: images},
+        at=timezone.now(),
+        user=actor and actor.pk,
+        plant=plant.pk,
+        action=action,
+        record_type=model._meta.label_lower,
+        note=note,
+    )
 
 
 def _stored(record: R) -> R:

@@ -1,78 +1,130 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema, inline_serializer
-from rest_framework import serializers
-from rest_framework.parsers import MultiPartParser
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.decorators import action
+from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField
-from apps.core.api.viewsets import ListingViewSet
-from apps.core.models import Plant
+from apps.core.api.viewsets import DownloadNegotiation, ListingViewSet
 from apps.core.requests import user_of
-from apps.imports import services
+from apps.imports import jobs, services, views
 from apps.imports.catalogue import IMPORTS
-from apps.imports.models import Import
-from apps.imports.record_types import parse_mapping, record_types
-from plantrel.formats.tables import MAX_FILE_BYTES
+from apps.imports.forms import source_of
+from apps.imports.models import Import, ImportJob
+from apps.imports.options import Options
+from apps.imports.record_types import record_types
+from apps.imports.serializers import (
+    ImportDetailSerializer,
+    ImportSerializer,
+    OptionsSerializer,
+    UndoSerializer,
+    UploadSerializer,
+)
+
+Action = ImportJob.Action
 
 
-class ImportSerializer(ScopedSerializer):
-    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
-
-    class Meta:
-        model = Import
-        fields = ("id", *IMPORTS.fields, "report")
-
-
-class UploadSerializer(StrictInput):
-    plant = VisibleRecordField(queryset=Plant.objects.all())
-    record_type = serializers.ChoiceField(list(record_types()), default="events")
-    file = serializers.FileField()
-    map = serializers.ListField(
-        child=serializers.CharField(),
-        default=list,
-        help_text="FIELD=COLUMN, once per field. A+B joins two columns.",
-    )
-    create_assets = serializers.BooleanField(default=False)
-    skip_bad_rows = serializers.BooleanField(default=False)
-    dry_run = serializers.BooleanField(default=False)
-
-
-class ReportSerializer(serializers.Serializer[Any]):
-    saved = serializers.BooleanField()
-    rows = serializers.IntegerField()
-    created = serializers.IntegerField()
-    duplicates = serializers.IntegerField()
-    rejected = inline_serializer(
-        "RejectedRow", {"row": serializers.IntegerField(), "reason": serializers.CharField()}, many=True
-    )
-    units = serializers.IntegerField()
-    first_start = serializers.CharField(allow_null=True)
-    last_start = serializers.CharField(allow_null=True)
-    summed_hours = serializers.FloatField()
-    new_assets = serializers.DictField(child=serializers.IntegerField())
-    mapping = serializers.DictField(child=serializers.CharField())
-    warnings = serializers.ListField(child=serializers.CharField())
+def answers(*statuses: int) -> dict[int, Any]:
+    return dict.fromkeys(statuses, ImportDetailSerializer)
 
 
 class ImportViewSet(ListingViewSet):
-    """Records from CSV and XLSX files."""
+    """Records from files. A large file's steps answer 202; then poll the import until its `job` has ended."""
 
     listing = IMPORTS
-    serializer_class = ImportSerializer
-    parser_classes = (MultiPartParser,)
 
-    @extend_schema(request=UploadSerializer, responses=dict.fromkeys((200, 201, 400), ReportSerializer))
+    def get_serializer_class(self) -> type[ImportSerializer]:
+        return ImportSerializer if self.action == "list" else ImportDetailSerializer
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return super().get_queryset().defer("packed_content", "packed_bad_rows")
+
+    def get_parsers(self) -> list[Any]:
+        # Only an upload may be a form, which cannot tell a missing yes-or-no from a no.
+        return [JSONParser(), *([] if getattr(self, "detail", False) else [MultiPartParser()])]
+
+    @extend_schema(request=UploadSerializer, responses=answers(200, 201, 202, 400))
     def create(self, request: Request) -> Response:
-        """201 when saved, 200 for a dry run, and 400, with nothing saved, when a row is bad and not skipped."""
+        """201 when saved, 200 for a dry run, and 400 with nothing saved. Unless saved, the file stays staged."""
         upload = UploadSerializer(data=request.data, context={"request": request})
         upload.is_valid(raise_exception=True)
-        given, user = upload.validated_data, user_of(request)
-        content = given["file"].read(MAX_FILE_BYTES + 1)
-        source = services.upload(user, given["plant"], given["record_type"], given["file"].name, content)
-        options = services.Options(
-            parse_mapping(given["map"]), given["create_assets"], given["skip_bad_rows"], given["dry_run"]
+        options = upload.options(Options())
+        source = source_of(user_of(request), upload.validated_data)
+        services.stage(source)
+        return self._step(
+            source, Action.PREVIEW if upload.validated_data["dry_run"] else Action.COMMIT, options.to_json()
         )
-        report = services.run_import(user, source, options).report
-        return Response(ReportSerializer(report).data, 201 if report["saved"] else 200 if options.dry_run else 400)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Discard a staged file."""
+        services.discard(user_of(request), self.get_object())
+        return Response(status=204)
+
+    @extend_schema(request=OptionsSerializer, responses=answers(200, 202, 400))
+    @action(["post"], detail=True)
+    def preview(self, request: Request, pk: str) -> Response:
+        """Read a staged file again, with further options."""
+        return self._with_options(request, Action.PREVIEW)
+
+    @extend_schema(request=OptionsSerializer, responses=answers(201, 202, 400))
+    @action(["post"], detail=True)
+    def commit(self, request: Request, pk: str) -> Response:
+        """Import a staged file in one transaction."""
+        return self._with_options(request, Action.COMMIT)
+
+    @extend_schema(request=UndoSerializer, responses=answers(200, 202))
+    @action(["post"], detail=True)
+    def undo(self, request: Request, pk: str) -> Response:
+        """Remove what the import created. 409 if a record was edited since, or others depend on one."""
+        source, given = self.get_object(), UndoSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        return self._step(source, Action.UNDO, dict(given.validated_data))
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Stop the import's job. 409 if it has ended."""
+        source = self.get_object()
+        jobs.cancel(user_of(request), source)
+        return Response(self.get_serializer(source).data)
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
+    @action(detail=True, url_path="bad-rows", content_negotiation_class=DownloadNegotiation)
+    def bad_rows(self, request: Request, pk: str) -> HttpResponse:
+        """Every bad row with its number and cause, to mend and import."""
+        return views.bad_rows(request, pk)
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("slug", str, "path", enum=list(record_types())),
+            OpenApiParameter("extension", str, "path", enum=["csv", "xlsx"]),
+        ],
+        responses={(200, "*/*"): OpenApiTypes.BINARY},
+    )
+    @action(
+        detail=False,
+        url_path="templates/(?P<slug>[a-z-]+)/(?P<extension>csv|xlsx)",
+        content_negotiation_class=DownloadNegotiation,
+    )
+    def template(self, request: Request, slug: str, extension: str) -> HttpResponse:
+        """An empty table with the fields of a type of record."""
+        return views.template(request, slug, extension)
+
+    def _with_options(self, request: Request, step: str) -> Response:
+        source, given = self.get_object(), OptionsSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        return self._step(source, step, given.options(Options(**source.options)).to_json())
+
+    def _step(self, source: Import, step: str, options: dict[str, Any]) -> Response:
+        if jobs.start(user_of(self.request), source, step, options):
+            status = 202
+        elif step == Action.COMMIT:
+            status = 201 if source.committed_at else 400
+        else:
+            status = 400 if source.report and source.report["problem"] else 200
+        location = self.reverse_action("detail", [source.pk])
+        return Response(self.get_serializer(source).data, status, headers={"Location": location})

@@ -5,11 +5,15 @@ IMPORTS = Listing(
     model=Import,
     slug="imports",
     icon="upload",
-    intro="Records brought in from CSV and XLSX files. Importing a file again adds nothing.",
-    fields=("plant", "file_name", "record_type", "user", "uploaded_at", "committed_at", "records_created"),
-    columns=("file_name", "plant", "record_type", "user", "committed_at", "records_created"),
+    intro="Records brought in from spreadsheets and exports. Importing a file again adds nothing, and an import can "
+    "be undone.",
+    fields=(
+        *("plant", "file_name", "record_type", "state", "user"),
+        *("uploaded_at", "committed_at", "undone_at", "records_created"),
+    ),
+    columns=("file_name", "plant", "record_type", "state", "user", "committed_at", "records_created"),
     search=("file_name",),
     time_field="uploaded_at",
     related=("user",),
-    deferred=("content",),
+    deferred=("packed_content", "packed_bad_rows", "options", "saved_mapping", "created_assets"),
 )

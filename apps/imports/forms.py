@@ -3,50 +3,46 @@ from typing import Any
 from django import forms
 
 from apps.core.fields import RecordChoiceField
-from apps.core.models import Plant, User
+from apps.core.models import Plant, Role, User
+from apps.imports import services
 from apps.imports.models import Import
-from apps.imports.record_types import RecordType, record_types
-from apps.imports.services import Options
-from plantrel.formats.tables import Table
+from apps.imports.record_types import record_types
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables import limits
+
+PASTED_NAME = "Pasted table"
+
+
+def source_of(user: User, given: dict[str, Any]) -> Import:
+    """From the values of the upload form or of its API twin."""
+    file, text = given.get("file"), given.get("text", "")
+    if bool(file) == bool(text.strip()):
+        raise DataError("Give a file or paste a table, but not both." if file else "Choose a file, or paste a table.")
+    limits.check_file_size(file.size if file else len(text))
+    name, content = (file.name, file.read()) if file else (PASTED_NAME, text.encode("utf-8-sig", "replace"))
+    return services.upload(user, given.get("plant"), given["record_type"], name, content)
 
 
 class UploadForm(forms.Form):
     plant = RecordChoiceField(None)
-    record_type = forms.ChoiceField(
-        label="The file holds",
-        choices=lambda: [(name, kind.resource.title) for name, kind in record_types().items()],
-        initial="events",
-    )
+    record_type = forms.ChoiceField(label="The table holds", initial="events")
     file = forms.FileField(
-        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}),
-        help_text="CSV (UTF-8) or XLSX, with the headers in the first row. You will see a preview first.",
+        required=False,
+        help_text=f"CSV, TSV, XLSX, XLS, ODS or a system's .xls export, up to {limits.MAX_FILE_BYTES // limits.MB} MB.",
+    )
+    text = forms.CharField(
+        label="Or paste cells from a spreadsheet",
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 7, "class": "font-monospace", "wrap": "off", "spellcheck": "false"}),
+        help_text="With their headers.",
     )
 
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        plants = Plant.where_user_is(user, Import.writers)
-        self.fields["plant"] = RecordChoiceField(plants, empty_label=None if len(plants) == 1 else "Choose…")
-
-
-class MappingForm(forms.Form):
-    """One menu of the file's columns per field. It opens on what the headers suggest."""
-
-    create_assets = forms.BooleanField(label="Create missing units and components", required=False)
-    skip_bad_rows = forms.BooleanField(label="Leave these rows out, and import the rest", required=False)
-
-    def __init__(self, record_type: RecordType, table: Table, data: Any | None) -> None:
-        if data is None:
-            data = {f"map_{name}": column for name, column in record_type.proposed_mapping(table).items()}
-            data["create_assets"] = True
-        super().__init__(data)
-        choices = [("", "—"), *((column, column) for column in table.columns)]
-        for name in record_type.fields:
-            label = record_type.resource.label(name) + (" *" if name in record_type.required else "")
-            self.fields[f"map_{name}"] = forms.ChoiceField(label=label, choices=choices, required=False)
-
-    def column_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name.startswith("map_")]
-
-    def options(self, *, dry_run: bool) -> Options:
-        mapping = {field.name.removeprefix("map_"): self.cleaned_data[field.name] for field in self.column_fields()}
-        return Options(mapping, self.cleaned_data["create_assets"], self.cleaned_data["skip_bad_rows"], dry_run)
+        self.types = [kind for kind in record_types().values() if kind.resource.addable_by(user)]
+        self.types.sort(key=lambda kind: (kind.model._meta.app_label == "core", not kind.resource.time_field))
+        self.fields["record_type"].choices = [(kind.resource.slug, kind.resource.title) for kind in self.types]  # type: ignore[attr-defined]
+        self.plants = Plant.where_user_is(user, frozenset(Role) - {Role.VIEWER})
+        empty_label = None if len(self.plants) == 1 else "Choose…"
+        self.fields["plant"] = RecordChoiceField(self.plants, empty_label=empty_label, required=False)

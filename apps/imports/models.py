@@ -1,25 +1,33 @@
+import zlib
 from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
 
-from apps.core.models import ANALYSTS, Plant, PlantScoped, User
-from plantrel.formats.tables import Table, read_table
+from apps.core.models import Plant, PlantScoped, User
+from apps.core.resources import RESOURCES, Resource
+from apps.runs.models import Work
+
+READ_SHARE, PLANNED_SHARE = 0.1, 0.7  # of a commit's time, for its progress
 
 
 class Import(PlantScoped):
-    """An uploaded file. It is staged until someone commits it; then only its report is kept."""
+    """An uploaded file. It is staged until someone commits it; then its report and its bad rows are kept."""
 
-    readers = ANALYSTS
-
-    plant = models.ForeignKey(Plant, models.PROTECT, related_name="imports")
+    plant = models.ForeignKey(Plant, models.PROTECT, null=True, related_name="imports")  # none for plants and users
     record_type = models.CharField(max_length=30)
     file_name = models.CharField("file", max_length=255)
-    content = models.BinaryField(default=b"")
+    packed_content = models.BinaryField(default=b"")
+    size = models.BigIntegerField(default=0, help_text="Of the file, unpacked.")
+    options = models.JSONField(default=dict, help_text="Those of the latest preview, or of the commit.")
     report = models.JSONField(null=True)
+    packed_bad_rows = models.BinaryField(default=b"")
+    saved_mapping = models.JSONField(null=True, help_text="For the next file with such columns.")
+    created_assets = models.JSONField(default=list, help_text="Model and key of each, in the order of creation.")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="imports", verbose_name="who")
     uploaded_at = models.DateTimeField("uploaded", default=timezone.now)
     committed_at = models.DateTimeField("imported", null=True)
+    undone_at = models.DateTimeField("undone", null=True)
 
     class Meta:
         ordering = ("-pk",)
@@ -27,21 +35,77 @@ class Import(PlantScoped):
     def __str__(self) -> str:
         return self.file_name
 
-    @cached_property
-    def table(self) -> Table:
-        return read_table(bytes(self.content))
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["Import"]:
+        """To those who may write its type of record."""
+        if user.is_superuser:
+            return cls._default_manager.all()
+        allowed = models.Q(pk=None)
+        for resource in RESOURCES.values():
+            allowed |= models.Q(record_type=resource.slug, plant__in=user.plants_as(resource.model.writers))
+        return cls._default_manager.filter(allowed)
+
+    def writable_by(self, user: User) -> bool:
+        return user.is_superuser or self.plant_id in user.plants_as(self.resource.model.writers)
+
+    @property
+    def resource(self) -> Resource:
+        return next(resource for resource in RESOURCES.values() if resource.slug == self.record_type)
+
+    @property
+    def content(self) -> bytes:
+        return zlib.decompress(self.packed_content)
+
+    @property
+    def state(self) -> str:
+        return "undone" if self.undone_at else "imported" if self.committed_at else "staged"
+
+    def get_state_display(self) -> str:
+        return "Not imported yet" if self.state == "staged" else self.state.capitalize()
+
+    def get_record_type_display(self) -> str:
+        return self.resource.title
 
     @property
     def records_created(self) -> int | None:
-        return self.report["created"] if self.report else None
+        return self.report["created"] if self.report and self.committed_at else None
+
+    @cached_property
+    def job(self) -> "ImportJob | None":
+        return self.jobs.order_by("pk").last()
 
 
 class ImportedRow(models.Model):
-    """Ties a row of a file to the record made from it, so that importing it again adds nothing."""
+    """Ties a row of a file to the record made from it, so that it can be undone and is not imported again."""
 
     source = models.ForeignKey(Import, models.PROTECT, related_name="rows")
-    fingerprint = models.CharField(max_length=32)
+    as_written = models.BigIntegerField(default=0)
+    as_understood = models.BigIntegerField(default=0)
     record_id = models.BigIntegerField()
 
     def __str__(self) -> str:
-        return self.fingerprint
+        return f"Record {self.record_id}"
+
+
+class ImportJob(Work):
+    """A step that is too large for a web request."""
+
+    class Action(models.TextChoices):
+        PREVIEW = "preview"
+        COMMIT = "commit"
+        UNDO = "undo"
+
+    task = "plantrel.execute_import"
+
+    source = models.ForeignKey(Import, models.CASCADE, related_name="jobs")
+    action = models.CharField(max_length=8, choices=Action)
+    options = models.JSONField(default=dict)
+    user = models.ForeignKey(User, models.PROTECT, related_name="import_jobs")
+
+    def __str__(self) -> str:
+        return f"{self.action} of {self.source}"
+
+    @property
+    def is_saving(self) -> bool:
+        """With SQLite, progress stands still from here on: nothing else can be written during the transaction."""
+        return self.action == self.Action.COMMIT and self.progress > PLANNED_SHARE - 0.05

@@ -1,83 +1,120 @@
-"""What can be imported, and which headers each field is recognised by."""
+"""What can be imported. Every resource can; a type whose files need more than a column per field subclasses."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
 
-from django.db.models import Field
-
+from apps.assets.models import UnitRecord
+from apps.core.models import Plant, Record
 from apps.core.resources import RESOURCES, Resource
-from plantrel.engine.errors import DataError
-from plantrel.formats.tables import Table, name_key
+from apps.imports import vocabulary
+from apps.imports.targets import Holds, Target, target_of
+from plantrel.formats.header_names import header_keys, keys_of
+from plantrel.formats.values.durations import UNIT_OF_WORD, UNIT_WORDS
 
-# Beyond a field's own name and label. Earlier ones win.
-OTHER_HEADERS = {
-    "unit": ("unit_name", "unit_id", "turbine", "turbine_id", "asset"),
-    "component": ("component_name", "equipment", "subsystem"),
-    "kind": ("event_type", "type"),
-    "start": ("start_time", "start_date", "started", "timestamp", "datetime", "date"),
-    "end": ("end_time", "end_date", "ended", "restored"),
-    "read_at": ("timestamp", "datetime", "date"),
-    "description": ("remarks", "remark", "comments", "comment", "notes"),
-    "notes": ("remarks", "comments", "description"),
-    "eoh": ("cumulative_eoh",),
-    "capacity_mw": ("capacity", "mw"),
-    "installed_on": ("installed", "installation_date"),
+Values = dict[str, Any]
+HEADER_UNITS = {
+    Holds.DURATION: tuple(UNIT_OF_WORD),
+    Holds.NUMBER: (*UNIT_WORDS["hours"], "mw", "eoh"),
 }
+TIME_ZONE = Target("time_zone", "Time zone", Holds.ZONE, "If the file's times are not in the plant's zone.")
 
 
-@dataclass(frozen=True)
 class RecordType:
-    resource: Resource
+    # A field that the file's name gives when no column does.
+    named_by_file: ClassVar[str | None] = None
+    # A field whose value gathers several rows into one record.
+    grouped_by: ClassVar[str | None] = None
+
+    def __init__(self, resource: Resource) -> None:
+        self.resource, self.model = resource, resource.model
 
     @property
-    def fields(self) -> dict[str, "Field[Any, Any]"]:
-        return {name: field for name, field in self.resource.editable_fields.items() if name != "plant"}
+    def in_plant(self) -> bool:
+        return self.model.owner_field is not None
 
     @property
-    def required(self) -> list[str]:
-        return [name for name, field in self.fields.items() if not field.blank and not field.has_default()]
+    def is_log(self) -> bool:
+        """Its rows name no other row of the file, so they can be checked apart and saved together."""
+        return issubclass(self.model, UnitRecord)
 
-    def proposed_mapping(self, table: Table) -> dict[str, str]:
-        """Field to column."""
-        mapping: dict[str, str] = {}
-        for name in self.fields:
-            others = (self.resource.name,) if name == "name" else OTHER_HEADERS.get(name, ())
-            for header in (name, self.resource.label(name), *others):
-                position = table.column(header)
-                if position is not None and table.columns[position] not in mapping.values():
-                    mapping[name] = table.columns[position]
-                    break
-        return mapping
+    @cached_property
+    def targets(self) -> dict[str, Target]:
+        """In the order of reading: the zone before the times, the unit before its component."""
+        return {target.name: target for target in self.declare_targets()}
 
-    def positions(self, table: Table, mapping: Mapping[str, str]) -> dict[str, list[int]]:
-        """Field to the columns that are joined to give it. An empty column name leaves the field out."""
-        if unknown := sorted(mapping.keys() - self.fields.keys()):
-            raise DataError(f"There is no field “{unknown[0]}”. The fields are {', '.join(self.fields)}.")
-        columns = ", ".join(f"“{column}”" for column in table.columns)
-        positions = {}
-        for name, source in mapping.items():
-            parts = [source] if table.column(source) is not None else source.split("+")
-            found = [position for part in parts if (position := table.column(part)) is not None]
-            if name_key(source) and len(found) < len(parts):
-                raise DataError(f"There is no column “{source}” for {name}. The columns are {columns}.")
-            if found:
-                positions[name] = found
-        if missing := [name for name in self.required if name not in positions]:
-            raise DataError(f"No column is mapped to {' or '.join(missing)}. The header (first row) has {columns}.")
-        return positions
+    @property
+    def needed_labels(self) -> list[str]:
+        return [each.label for name, each in self.targets.items() if each.required and name != self.named_by_file]
+
+    def declare_targets(self) -> Iterator[Target]:
+        for name, stored in self.resource.editable_fields.items():
+            if name != "plant":
+                yield target_of(self.resource, stored)
+        if self.resource.time_field:
+            yield TIME_ZONE
+
+    def complete(self, values: Values, originals: Mapping[str, str]) -> None:
+        """Turns stand-ins into fields. `originals` holds the file's own codes. Raises DataError."""
+
+    def build(self, rows: list[Values], plant: Plant | None) -> Record:
+        return self.model(**rows[0], **({"plant": plant} if self.model.owner_field == "plant" else {}))
+
+    def remarks(self, given: Collection[str]) -> Iterator[str]:
+        """What is assumed when only these targets have a column or a constant."""
+        return iter(())
+
+    def header_rank(self, target: Target, header: str, *, likely: bool = False) -> int | None:
+        """The lower, the better the header names the target."""
+        ranks = (self._likely_headers if likely else self._headers)[target.name]
+        keys = header_keys(header, HEADER_UNITS.get(target.holds, ()))
+        return min((ranks[key] for key in keys if key in ranks), default=None)
+
+    def recognises(self, header: str) -> bool:
+        return any(key in self._all_headers for key in header_keys(header, HEADER_UNITS[Holds.DURATION]))
+
+    def meanings(self, target: Target, *, likely: bool = False) -> dict[str, str]:
+        """The choice that each known word stands for."""
+        words = [*self._entries(vocabulary.LIKELY_WORDS if likely else vocabulary.WORDS, target)]
+        if not likely:
+            words += [target.words, target.choices, {value: value for value in target.choices}]
+            words += [vocabulary.YES_NO_WORDS] * (target.holds is Holds.YES_NO)
+        return {key: value for each in words for value, names in each.items() for key in keys_of(names)}
+
+    @cached_property
+    def _headers(self) -> dict[str, dict[str, int]]:
+        return {
+            name: _ranked([name, target.label, target.headers, *self._entries(vocabulary.HEADERS, target)[:1]])
+            for name, target in self.targets.items()
+        }
+
+    @cached_property
+    def _likely_headers(self) -> dict[str, dict[str, int]]:
+        return {
+            name: _ranked(self._entries(vocabulary.LIKELY_HEADERS, target)) for name, target in self.targets.items()
+        }
+
+    @cached_property
+    def _all_headers(self) -> set[str]:
+        return {key for table in (self._headers, self._likely_headers) for keys in table.values() for key in keys}
+
+    def _entries(self, table: Mapping[str, Any], target: Target) -> list[Any]:
+        return [table[key] for key in (f"{self.resource.slug}.{target.name}", target.name) if key in table]
+
+
+_SPECIAL: dict[type[Record], type[RecordType]] = {}
+_BUILT: dict[str, RecordType] = {}
+
+
+def register(kind: type[RecordType], *models: type[Record]) -> None:
+    _SPECIAL.update(dict.fromkeys(models, kind))
 
 
 def record_types() -> dict[str, RecordType]:
-    return {resource.slug: RecordType(resource) for resource in RESOURCES.values() if resource.importable}
+    if not _BUILT:
+        _BUILT.update({each.slug: _SPECIAL.get(model, RecordType)(each) for model, each in RESOURCES.items()})
+    return _BUILT
 
 
-def parse_mapping(pairs: Iterable[str]) -> dict[str, str]:
-    """From FIELD=COLUMN pairs."""
-    mapping = {}
-    for pair in pairs:
-        name, equals, column = pair.partition("=")
-        if not equals or name_key(name) in mapping:
-            raise DataError(f"The mapping “{pair}” must read FIELD=COLUMN, and each field can be mapped once.")
-        mapping[name_key(name)] = column.strip()
-    return mapping
+def _ranked(lists: list[str]) -> dict[str, int]:
+    return {key: rank for rank, key in enumerate(dict.fromkeys(key for names in lists for key in keys_of(names)))}

@@ -1,143 +1,145 @@
-"""Imports. A preview is the real import, rolled back, so the two cannot disagree."""
+"""Staging, previewing and committing a file. Pages, the API, the command and workers all come through here."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import zlib
+from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import timedelta
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from apps.assets.models import Component, Unit
 from apps.core import services
 from apps.core.errors import Refusal
-from apps.core.models import Plant, Record, User
-from apps.core.validation import validate_alone
-from apps.imports.models import Import, ImportedRow
-from apps.imports.outcome import Outcome, report_of
+from apps.core.models import Plant, User
+from apps.imports.attempt import Attempt
+from apps.imports.models import PLANNED_SHARE, READ_SHARE, Import, ImportJob
+from apps.imports.options import Options
+from apps.imports.planning.plan import Progress
 from apps.imports.record_types import record_types
-from apps.imports.register import AssetRegister
-from apps.imports.rows import RowReader, reason_of
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables import read_table
+from plantrel.formats.tables.reader import unpacked_size
 
-MOST_ROWS = 100_000
-STAGED_FOR = timedelta(days=1)
-
-
-@dataclass(frozen=True)
-class Options:
-    mapping: Mapping[str, str] = field(default_factory=dict)  # overrides what the headers suggest
-    create_assets: bool = False
-    skip_bad_rows: bool = False
-    dry_run: bool = False
+STAGED_FOR = timedelta(days=7)
 
 
-def upload(actor: User | None, plant: Plant, record_type: str, file_name: str, content: bytes) -> Import:
+def upload(actor: User | None, plant: Plant | None, record_type: str, file_name: str, content: bytes) -> Import:
     """Not yet saved."""
-    source = Import(plant=plant, record_type=record_type, file_name=file_name[-255:], content=content, user=actor)
-    services.require_write(actor, source)
+    kind = record_types()[record_type]
+    if kind.in_plant and plant is None:
+        raise DataError(f"{kind.resource.title} belong to a plant. Say which.")
+    name = "".join(letter for letter in file_name if letter.isprintable())[-255:]
+    source = Import(plant=plant if kind.in_plant else None, record_type=record_type, file_name=name, user=actor)
+    require_keeper(actor, source)
+    source.size, source.packed_content = unpacked_size(content), zlib.compress(content, 1)
     return source
+
+
+def require_keeper(actor: User | None, source: Import) -> None:
+    if actor and not source.writable_by(actor):
+        raise PermissionDenied(f"Your role does not allow you to import {source.resource.title.lower()} here.")
 
 
 @transaction.atomic
 def stage(source: Import) -> None:
-    """Keeps a readable file while its user settles the mapping."""
-    read_table(bytes(source.content))
-    Import.objects.filter(committed_at=None, uploaded_at__lt=timezone.now() - STAGED_FOR).delete()
+    Import.objects.filter(committed_at=None, uploaded_at__lt=timezone.now() - STAGED_FOR).only("pk").delete()
     source.save()
 
 
 @transaction.atomic
-def run_import(actor: User | None, source: Import, options: Options) -> Outcome:
-    """Saves every good row, or nothing. `report["saved"]` tells which."""
-    services.require_write(actor, source)
-    services.lock_plant(source.plant)
-    if source.pk and not Import.objects.filter(pk=source.pk, committed_at=None).exists():
-        raise Refusal("This upload has been imported already.")
-    record_type, table = record_types()[source.record_type], source.table
-    if len(table.rows) > MOST_ROWS:
-        raise DataError(f"The file has {len(table.rows):,} rows; split it into files of {MOST_ROWS:,} at most.")
-    proposed = record_type.proposed_mapping(table)
-    mapping = {name: column for name, column in proposed.items() if column not in options.mapping.values()}
-    mapping |= options.mapping
-    reader = RowReader(record_type, table, record_type.positions(table, mapping))
-
-    with transaction.atomic():
-        outcome = _load(actor, source, reader, options, {})
-        # A bad row must not leave behind an asset that only it names.
-        reload = bool(outcome.rejected and outcome.new_assets)
-        transaction.set_rollback(reload)
-    if reload:
-        outcome = _load(actor, source, reader, options, outcome.rejected)
-
-    saved = not options.dry_run and (options.skip_bad_rows or not outcome.rejected)
-    outcome.report = report_of(outcome, reader, source.plant) | {"saved": saved}
-    outcome.report["mapping"] = {name: mapping[name] for name in reader.positions}
-    if saved:
-        _commit(actor, source, outcome)
-    transaction.set_rollback(not saved)
-    return outcome
+def discard(actor: User, source: Import) -> None:
+    require_keeper(actor, source)
+    _lock_staged(source)
+    if source.jobs.filter(state__in=ImportJob.UNFINISHED).exists():
+        raise Refusal("A worker is busy with this file. Cancel that first.")
+    source.delete()
 
 
-def _load(actor: User | None, source: Import, reader: RowReader, options: Options, bad: dict[int, str]) -> Outcome:
-    note = _note(source)
-    register = AssetRegister(source.plant, actor, may_create=options.create_assets, note=note)
-    outcome = Outcome(rejected=dict(bad), new_assets=register.created)
-    known = _imported_before(source, reader.model)
-    repeats: dict[int, str] = {}
-    for row in reader.table.rows:
-        if row.number in bad:
-            continue
-        fingerprint = reader.fingerprint(row)
-        if not row.problem and (fingerprint in known or fingerprint in outcome.accepted):
-            repeats[row.number] = fingerprint
-            continue
-        try:
-            record = reader.record(row, register)
-            if isinstance(record, Unit | Component):  # saved at once, since later rows may name it
-                services.save_record(actor, record, note)
-                if isinstance(record, Component):
-                    register.remember(record)
-            else:
-                validate_alone(record)
-            outcome.accepted[fingerprint] = row.number, record
-        except (DataError, ValidationError) as error:
-            outcome.rejected[row.number] = reason_of(error)
-
-    fingerprints = {id(record): fingerprint for fingerprint, (_, record) in outcome.accepted.items()}
-    reasons = {
-        fingerprints[id(record)]: reason_of(error) for record, error in reader.model.check_together(outcome.records)
-    }
-    outcome.rejected |= {outcome.accepted.pop(fingerprint)[0]: reason for fingerprint, reason in reasons.items()}
-    outcome.rejected |= {
-        number: reasons[fingerprint] for number, fingerprint in repeats.items() if fingerprint in reasons
-    }
-    outcome.duplicates = len(repeats.keys() - outcome.rejected.keys())
-    return outcome
+def preview(actor: User | None, source: Import, options: Options, progress: Progress = lambda _: None) -> Attempt:
+    """Saves no record. A staged file keeps the report."""
+    attempt = _begin(actor, source, options, progress)
+    with nullcontext() if attempt.record_type.is_log else transaction.atomic():
+        attempt.make_plan(_between(progress, READ_SHARE, 1))
+        if not attempt.record_type.is_log:
+            transaction.set_rollback(True)
+    _keep_preview(source, attempt)
+    return attempt
 
 
-def _imported_before(source: Import, model: type[Record]) -> set[str]:
-    """A row whose record has since been deleted may come in again."""
-    rows = ImportedRow.objects.filter(
-        source__plant=source.plant,
-        source__record_type=source.record_type,
-        record_id__in=model._default_manager.values("pk"),
+def commit(
+    actor: User | None,
+    source: Import,
+    options: Options,
+    progress: Progress = lambda _: None,
+    last_step: Callable[[], None] = lambda: None,
+) -> Attempt:
+    """Saves every good row in one transaction, or nothing: `report["saved"]` tells which.
+
+    `last_step` runs inside that transaction, and may raise to stop it.
+    """
+    attempt = _begin(actor, source, options, progress)
+    planning = _between(progress, READ_SHARE, PLANNED_SHARE)
+    plants = Plant.objects.filter(pk=source.plant_id or 0).values_list("revision", flat=True)
+    # A log is planned before the lock is taken, and again only if the plant changed meanwhile.
+    revision = plants.first()
+    if attempt.record_type.is_log:
+        attempt.make_plan(planning)
+    if attempt.may_save or not (attempt.record_type.is_log or attempt.problem):
+        with transaction.atomic():
+            current = plants.select_for_update().first()
+            _lock_staged(source)
+            if not attempt.plan or current != revision:
+                attempt.make_plan(planning)
+            if attempt.may_save:
+                _save(source, attempt, _between(progress, PLANNED_SHARE, 1))
+                last_step()
+            transaction.set_rollback(not attempt.may_save)
+    if not attempt.may_save:
+        _keep_preview(source, attempt)
+    return attempt
+
+
+def _begin(actor: User | None, source: Import, options: Options, progress: Progress) -> Attempt:
+    require_keeper(actor, source)
+    if source.committed_at:
+        raise Refusal("This file has been imported already.")
+    attempt = Attempt(actor, source, options)
+    attempt.read()
+    progress(READ_SHARE)
+    return attempt
+
+
+def _lock_staged(source: Import) -> None:
+    if source.pk and not Import.objects.select_for_update().filter(pk=source.pk, committed_at=None).values("pk"):
+        raise Refusal("This file has been imported or discarded already.")
+
+
+def _keep_preview(source: Import, attempt: Attempt) -> None:
+    source.options, source.report = attempt.options.to_json(), attempt.report
+    source.packed_bad_rows = attempt.packed_bad_rows()
+    kept = {name: getattr(source, name) for name in ("options", "report", "packed_bad_rows")}
+    if source.pk:
+        Import.objects.filter(pk=source.pk, committed_at=None).update(**kept)
+
+
+def _save(source: Import, attempt: Attempt, progress: Progress) -> None:
+    plan = attempt.plan
+    assert plan
+    attempt.report["saved"] = True
+    source.options, source.report, source.saved_mapping = (
+        attempt.options.to_json(),
+        attempt.report,
+        attempt.mapping_to_save(),
     )
-    return set(rows.values_list("fingerprint", flat=True))
-
-
-def _commit(actor: User | None, source: Import, outcome: Outcome) -> None:
-    services.insert_validated(actor, [record for record in outcome.records if record.pk is None], _note(source))
-    source.content, source.report = b"", outcome.report
-    source.user, source.committed_at = actor, timezone.now()
+    source.packed_content, source.packed_bad_rows = b"", attempt.packed_bad_rows()
+    source.user, source.committed_at = attempt.actor, timezone.now()
     source.save()
-    rows = (
-        ImportedRow(source=source, fingerprint=key, record_id=record.pk)
-        for key, (_, record) in outcome.accepted.items()
-    )
-    ImportedRow.objects.bulk_create(rows, batch_size=1000)
+    if plan.records:
+        services.lock_plant(plan.plant)
+        plan.carry_out(progress)
+        source.created_assets = [[asset._meta.label_lower, asset.pk] for asset in plan.new_assets.values()]
+        source.save(update_fields=["created_assets"])
 
 
-def _note(source: Import) -> str:
-    return f"Imported from {source.file_name}"
+def _between(progress: Progress, start: float, end: float) -> Progress:
+    return lambda share: progress(start + (end - start) * share)

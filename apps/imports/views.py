@@ -1,65 +1,146 @@
+import zlib
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
 
-from apps.assets.models import Component
 from apps.core.errors import Refusal
+from apps.core.exports import download
 from apps.core.requests import user_of
-from apps.imports import services
+from apps.imports import jobs, services, undo
 from apps.imports.catalogue import IMPORTS
-from apps.imports.forms import MappingForm, UploadForm
+from apps.imports.downloads import template_file
+from apps.imports.forms import UploadForm, source_of
+from apps.imports.models import Import, ImportJob
+from apps.imports.options import Options
 from apps.imports.record_types import record_types
+from apps.imports.review_form import ReviewForm
 from plantrel.engine.errors import DataError
-from plantrel.engine.numbers import counted
-from plantrel.formats.tables import MAX_FILE_BYTES
 
-PREVIEW_ROWS = 10
+Action = ImportJob.Action
+page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
+def visible_import(request: HttpRequest, pk: int | str) -> Import:
+    large = ("packed_content", "packed_bad_rows")
+    return get_object_or_404(IMPORTS.rows(user_of(request)).defer(*large), pk=pk)  # type: ignore[no-any-return]
+
+
+@page_with_form
 def upload(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    if not user.is_analyst:
-        raise PermissionDenied("Only engineers and administrators can import records.")
+    if not user.keeps_records:
+        raise PermissionDenied("Your role does not allow you to import records.")
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = UploadForm(user, *data, initial=request.GET.dict())
     if form.is_valid():
-        plant, record_type, file = (form.cleaned_data[name] for name in ("plant", "record_type", "file"))
-        source = services.upload(user, plant, record_type, file.name, file.read(MAX_FILE_BYTES + 1))
         try:
-            services.stage(source)
-            return redirect(source)
+            source = source_of(user, form.cleaned_data)
         except DataError as error:
-            form.add_error("file", f"{file.name}: {error}")
-    context = {"form": form, "record_types": record_types().values()}
-    return render(request, "imports/upload.html", context, status=400 if form.is_bound else 200)
+            form.add_error(None, str(error))
+        else:
+            source.options = Options(create_assets=True, reviewed=True).to_json()
+            services.stage(source)
+            return _step(request, source, Action.PREVIEW, source.options)
+    return render(request, "imports/upload.html", {"form": form}, status=400 if form.is_bound else 200)
 
 
+@page_with_form
 def review(request: HttpRequest, pk: int) -> HttpResponse:
-    """The mapping and preview of a staged file, or the report of an imported one."""
-    source = get_object_or_404(IMPORTS.rows(user_of(request)), pk=pk)
-    record_type = record_types()[source.record_type]
-    context: dict[str, Any] = {"source": source, "resource": record_type.resource, "report": source.report}
+    """The mapping and preview of a staged file, the progress of its job, or the report of its import."""
+    source = visible_import(request, pk)
+    targets = record_types()[source.record_type].targets
+    report = source.report or {}
+    context: dict[str, Any] = {"source": source, "resource": source.resource, "report": report, "job": source.job}
+    if rows := report.get("preview"):
+        names = [name for name in targets if name in rows[0]["values"]]  # PostgreSQL does not keep the order of keys
+        context["preview_labels"] = [targets[name].label for name in names]
+        context["preview"] = [(row["row"], [row["values"][name] for name in names]) for row in rows]
+    if source.job and not source.job.finished:
+        return render(request, "imports/working.html", context)
     if source.committed_at:
         return render(request, "imports/done.html", context)
 
-    form = MappingForm(record_type, source.table, request.POST or None)
-    committing = "commit" in request.POST
+    form = ReviewForm(source, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        options = form.options()
+        if "commit" in request.POST and report and options == replace(form.stored, skip_bad_rows=False):
+            pinned = form.pinned(skip_bad_rows=request.POST["commit"] == "skipping")
+            return _step(request, source, Action.COMMIT, pinned.to_json())
+        if "commit" in request.POST:
+            messages.warning(request, "Nothing is saved yet, because the settings changed. Check this new preview.")
+        return _step(request, source, Action.PREVIEW, options.to_json())
+    context |= {"form": form, "large": jobs.is_large(source)}
+    return render(request, "imports/review.html", context)
+
+
+@page_with_form
+def undo_page(request: HttpRequest, pk: int) -> HttpResponse:
+    source = visible_import(request, pk)
+    if request.method == "POST":
+        return _step(request, source, Action.UNDO, {"force": "force" in request.POST})
+    if source.state != "imported":
+        return redirect(source)
+    context = {"source": source, "count": undo.records_of(source).count(), "edited": undo.edited_count(source)}
+    return render(request, "imports/undo.html", context)
+
+
+@require_safe
+def progress(request: HttpRequest, pk: int) -> HttpResponse:
+    source = visible_import(request, pk)
+    if source.job is None or source.job.finished:
+        return HttpResponseClientRefresh()
+    return render(request, "imports/_progress.html", {"source": source, "job": source.job})
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    source = visible_import(request, pk)
     try:
-        if form.is_valid():
-            outcome = services.run_import(user_of(request), source, form.options(dry_run=not committing))
-            if outcome.report["saved"]:
-                messages.success(request, f"Imported {counted(outcome.report['created'], record_type.resource.noun)}.")
-                return redirect(source)
-            context |= {
-                "report": outcome.report,
-                "preview": list(outcome.accepted.values())[:PREVIEW_ROWS],
-                "columns": [(name, record_type.resource.label(name)) for name in outcome.report["mapping"]],
-                "new_assets": [asset for asset in outcome.new_assets if not isinstance(asset, Component)],
-                "refused": committing,
-            }
-    except (DataError, Refusal) as error:
-        context["problem"] = error
-    return render(request, "imports/review.html", context | {"form": form}, status=400 if committing else 200)
+        jobs.cancel(user_of(request), source)
+    except Refusal as error:
+        messages.error(request, str(error))
+    return redirect(source)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    source = visible_import(request, pk)
+    try:
+        services.discard(user_of(request), source)
+    except Refusal as error:
+        messages.error(request, str(error))
+        return redirect(source)
+    messages.success(request, f"Discarded {source}. Nothing of it was imported.")
+    return redirect("import-list")
+
+
+@require_safe
+def bad_rows(request: HttpRequest, pk: int | str) -> HttpResponse:
+    source = visible_import(request, pk)
+    if not source.packed_bad_rows:
+        raise Http404("This file has no bad rows.")
+    return download(zlib.decompress(source.packed_bad_rows), f"import-{source.pk}-bad-rows", "csv")
+
+
+@require_safe
+def template(request: HttpRequest, slug: str, extension: str) -> HttpResponse:
+    if slug not in record_types():
+        raise Http404("There is no such type of record.")
+    return template_file(record_types()[slug], extension)
+
+
+def _step(request: HttpRequest, source: Import, action: str, options: dict[str, Any]) -> HttpResponse:
+    try:
+        job = jobs.start(user_of(request), source, action, options)
+    except Refusal as error:
+        messages.error(request, str(error))
+    else:
+        if action == Action.COMMIT and not job and not source.committed_at:
+            messages.error(request, "Nothing was saved. The preview shows why.")
+    return redirect(source)

@@ -11,6 +11,7 @@ register(
         fields=("plant", "name", "time_unit", "rows", "row_count", "simulated", "notes"),
         columns=("name", "plant", "time_unit", "row_count"),
         search=("name", "notes"),
+        spread=("rows", ("time", "status", "time_upper", "count", "entry")),
         bulky=("rows",),
         form=LifeSampleForm,
     )

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, Unit
-from apps.core.fields import DayField, RecordChoiceField, YesNoField
+from apps.core.fields import DayField, NumberField, RecordChoiceField, YesNoField
 from apps.core.models import Plant
 from apps.life.models import LifeSample
 from apps.life.sampling.rules import SUBJECTS, TIME_BASES
@@ -60,14 +60,14 @@ class WeibullParameters(ParametersForm):
 
     method = forms.ChoiceField(label="Method", choices=list(METHODS.items()), initial="mle")
     positions = forms.ChoiceField(label="Plotting positions", choices=list(POSITIONS.items()), initial="benard")
-    confidence = forms.FloatField(
+    confidence = NumberField(
         label="Confidence",
         initial=0.95,
         min_value=CONFIDENCE_RANGE[0],
         max_value=CONFIDENCE_RANGE[1],
         help_text="Two-sided.",
     )
-    fixed_shape = forms.FloatField(
+    fixed_shape = NumberField(
         label="Fixed shape",
         min_value=FIXED_SHAPE_RANGE[0],
         max_value=FIXED_SHAPE_RANGE[1],

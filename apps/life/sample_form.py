@@ -6,7 +6,11 @@ from apps.core.forms import RecordForm
 from plantrel.engine.errors import DataError
 from plantrel.formats.export import write_csv
 from plantrel.formats.life_data import read_life_data
-from plantrel.formats.tables import MAX_FILE_BYTES
+from plantrel.formats.options import DECIMAL_MARKS, ReadOptions
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.tables.reader import unpacked_size
+
+MOST_BYTES = 10 * 2**20
 
 
 class LifeSampleForm(RecordForm):
@@ -18,11 +22,14 @@ class LifeSampleForm(RecordForm):
         help_text="Paste a table with the column time, and optionally status (failure, suspension, left, "
         "interval), time_upper, count and entry (the age when observation began).",
     )
-    file = forms.FileField(label="Or a CSV or XLSX file", required=False, help_text="It replaces the rows above.")
+    file = forms.FileField(label="Or a file", required=False, help_text="It replaces the rows above.")
+    decimal = forms.ChoiceField(
+        label="Numbers are written like", choices=[("", "Find out"), *DECIMAL_MARKS.items()], required=False
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.order_fields(["name", "time_unit", "rows", "file"])
+        self.order_fields(["name", "time_unit", "decimal", "rows", "file"])
         rows = self.instance.rows
         self.initial["rows"] = (
             write_csv([list(rows[0]), *(row.values() for row in rows)]).decode("utf-8-sig") if rows else ""
@@ -33,7 +40,12 @@ class LifeSampleForm(RecordForm):
         try:
             if not file and not text:
                 raise DataError("Paste the rows, or choose a file.")
-            life_data = read_life_data(file.read(MAX_FILE_BYTES + 1) if file else text.encode())
+            data = file.read(MOST_BYTES + 1) if file else text.encode()
+            if unpacked_size(data) > MOST_BYTES:
+                raise DataError("The table is too large for this form. Use Import on the list of life samples.")
+            life_data = read_life_data(data, ReadOptions(decimal=self.cleaned_data.get("decimal", "")))
+        except Ambiguous as error:
+            self.add_error("decimal" if error.option == "decimal" else "file", str(error))
         except DataError as error:
             self.add_error("file" if file else "rows", str(error))
         else:

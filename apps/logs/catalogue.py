@@ -2,7 +2,7 @@ from django.db.models import F
 
 from apps.core.resources import Resource, register
 from apps.logs.forms import EventForm
-from apps.logs.models import Event, ExcludedPeriod, Overhaul
+from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
 
 BY_DURATION = {"duration_hours": F("end") - F("start")}
 
@@ -14,10 +14,13 @@ register(
         intro="Failures, outages and derates, in each plant's own time.",
         fields=(
             *("unit", "kind", "start", "end", "duration_hours", "component", "forced"),
-            *("failure_mode", "cause", "action", "derate_mw", "description"),
+            *("failure_mode", "cause", "action", "derate_mw", "code", "work_order", "description"),
         ),
         columns=("start", "unit", "kind", "component", "duration_hours", "forced", "action", "description"),
-        search=("description", "failure_mode", "cause", "unit__name", "component__path", "component__tag"),
+        search=(
+            *("description", "failure_mode", "cause", "work_order"),
+            *("unit__name", "component__path", "component__tag"),
+        ),
         filters=("unit", "kind", "forced", "action"),
         link_filters=("component",),
         time_field="start",
@@ -25,7 +28,6 @@ register(
         related=("component",),
         form=EventForm,
         starts_now=True,
-        importable=True,
     ),
     Resource(
         model=Overhaul,
@@ -38,7 +40,20 @@ register(
         filters=("unit", "scope"),
         time_field="start",
         sort_keys=BY_DURATION,
-        importable=True,
+    ),
+    Resource(
+        model=Inspection,
+        slug="inspections",
+        icon="clipboard-check",
+        intro="What was found when a component was looked at, and what was done about it.",
+        fields=("unit", "component", "inspected_at", "result", "source", "action", "notes"),
+        columns=("inspected_at", "unit", "component", "result", "source", "action", "notes"),
+        search=("notes", "source", "unit__name", "component__path", "component__tag"),
+        filters=("unit", "result"),
+        link_filters=("component",),
+        time_field="inspected_at",
+        related=("component",),
+        starts_now=True,
     ),
     Resource(
         model=ExcludedPeriod,
@@ -52,6 +67,5 @@ register(
         filters=("unit",),
         time_field="start",
         related=("unit",),
-        importable=True,
     ),
 )

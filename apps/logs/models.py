@@ -36,6 +36,7 @@ class Event(Period, UnitRecord):
         FAILURE = "failure"
         OUTAGE = "outage"
         DERATE = "derate"
+        RESERVE = "reserve", "Reserve"  # able to run, but not needed
 
     class Action(models.TextChoices):
         MINIMAL_REPAIR = "minimal_repair", "Minimal repair"
@@ -58,6 +59,8 @@ class Event(Period, UnitRecord):
         help_text="A minimal repair leaves it as old as it was; a repair restores it; a replacement makes it new.",
     )
     derate_mw = amount("output lost (MW)", "For a derate.")
+    code = models.CharField(max_length=60, blank=True, help_text="The plant's own or the GADS event code, such as U1.")
+    work_order = models.CharField(max_length=60, blank=True, help_text="Its number in the maintenance system.")
     description = models.TextField(blank=True)
 
     class Meta:
@@ -70,6 +73,8 @@ class Event(Period, UnitRecord):
 
     def check_rules(self) -> None:
         super().check_rules()
+        if self.kind == self.Kind.RESERVE:
+            self.forced = False
         if self.forced or self.kind == self.Kind.FAILURE:
             self.require_past("Only planned outages and derates can be logged ahead.")
         if self.component:
@@ -118,6 +123,35 @@ class Overhaul(Period, UnitRecord):
         super().check_rules()
         if self.eoh is not None:
             self.require_past("Leave the EOH empty until the overhaul begins.")
+
+
+class Inspection(UnitRecord):
+    class Result(models.TextChoices):
+        GOOD = "good"
+        FAILED = "failed"
+        NONE = "none", "Not inspected"
+
+    time_field = "inspected_at"
+
+    component = models.ForeignKey(Component, models.PROTECT)
+    inspected_at = models.DateTimeField()
+    result = models.CharField(max_length=8, choices=Result)
+    source = models.CharField(max_length=120, blank=True, help_text="Who or what looked, such as “diver” or “camera”.")
+    action = models.CharField(max_length=16, choices=Event.Action, blank=True, help_text="What was done after it.")
+    notes = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("-inspected_at",)
+        default_related_name = "inspections"
+        indexes = [models.Index(fields=["inspected_at"])]
+
+    def __str__(self) -> str:
+        return f"{self.unit} inspection of {self.local_time}"
+
+    def check_rules(self) -> None:
+        super().check_rules()
+        self.require_past("Log an inspection once it is done.")
+        self.require_in_service(self.component, self.component.installed_on, "was installed")
 
 
 class ExcludedPeriod(Period):

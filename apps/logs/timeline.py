@@ -12,6 +12,7 @@ LANES = {
     "failure": "Failures",
     "outage": "Outages",
     "derate": "Derates",
+    "reserve": "Reserve",
     "overhaul": "Overhauls",
     "excluded": "Excluded",
 }
@@ -48,9 +49,8 @@ def timeline(unit: Unit) -> list[TimelineEntry]:
 def _describe(record: Period) -> tuple[str, str]:
     if isinstance(record, Event):
         words = [str(record.component or ""), record.failure_mode or record.description]
-        return record.kind, ": ".join(
-            filter(None, words)
-        ) or f"{'Forced' if record.forced else 'Planned'} {record.kind}"
+        noun = "reserve shutdown" if record.kind == Event.Kind.RESERVE else record.kind
+        return record.kind, ": ".join(filter(None, words)) or f"{'Forced' if record.forced else 'Planned'} {noun}"
     if isinstance(record, Overhaul):
         name = record.get_scope_display() or "Overhaul"
         return "overhaul", name if record.eoh is None else f"{name} at {record.eoh:,.0f} EOH"

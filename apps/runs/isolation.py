@@ -18,7 +18,7 @@ from plantrel.engine.errors import DataError
 
 logger = logging.getLogger(__name__)
 WATCH_SECONDS, HEARTBEAT_SECONDS = 0.05, 0.5
-Work = Callable[[Callable[[float], None]], Any]
+Task = Callable[[Callable[[float], None]], Any]
 
 
 class Failed(Exception):
@@ -35,7 +35,7 @@ class Limits:
     memory_mb: int
 
 
-def run_isolated(work: Work, limits: Limits, heartbeat: Callable[[float], bool]) -> Any:
+def run_isolated(work: Task, limits: Limits, heartbeat: Callable[[float], bool]) -> Any:
     """`work` is given a function to report progress; `heartbeat` is given that progress."""
     receiver, sender = Pipe(duplex=False)
     child = os.fork()
@@ -51,20 +51,20 @@ def run_isolated(work: Work, limits: Limits, heartbeat: Callable[[float], bool])
         os.waitpid(child, 0)
 
 
-def _do_work(work: Work, sender: Connection) -> NoReturn:
+def _do_work(work: Task, sender: Connection) -> NoReturn:
     try:
         set_pdeathsig("SIGKILL")
         sender.send(("done", work(lambda share: sender.send(("progress", share)))))
     except DataError as error:
         sender.send(("failed", str(error)))
     except MemoryError:
-        sender.send(("failed", "The run needed more memory than the machine could give."))
+        sender.send(("failed", "The job needed more memory than the machine could give."))
     except Exception as error:
-        logger.exception("A run crashed")
+        logger.exception("A job crashed")
         sender.send(
             (
                 "failed",
-                f"A fault in plantrel stopped the run ({type(error).__name__}); the server's log has details.",
+                f"A fault in plantrel stopped the job ({type(error).__name__}); the server's log has details.",
             )
         )
     finally:
@@ -87,10 +87,10 @@ def _watch(child: psutil.Process, receiver: Connection, limits: Limits, heartbea
             progress = value
         now = time.monotonic()
         if now - started > limits.seconds:
-            raise Failed(f"The run passed its time limit of {limits.seconds:g} seconds (PLANTREL_RUN_SECONDS).")
+            raise Failed(f"The job passed its time limit of {limits.seconds:g} seconds (PLANTREL_RUN_SECONDS).")
         with contextlib.suppress(psutil.NoSuchProcess):  # it has just ended; the pipe tells how
             if child.memory_info().rss > limits.memory_mb * 2**20:
-                raise Failed(f"The run passed its memory limit of {limits.memory_mb:,} MB (PLANTREL_RUN_MEMORY_MB).")
+                raise Failed(f"The job passed its memory limit of {limits.memory_mb:,} MB (PLANTREL_RUN_MEMORY_MB).")
         if now - last_beat >= HEARTBEAT_SECONDS:
             if not heartbeat(progress):
                 raise Abandoned

@@ -1,4 +1,4 @@
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.utils import timezone
@@ -8,11 +8,10 @@ from apps.core.models import Plant, PlantScoped, User
 FORMAT_VERSION = 1  # of the JSON in inputs, result and figures
 
 
-class Run(PlantScoped):
-    """One analysis: what was asked, the inputs as they were, and how it ended.
+class Work(models.Model):
+    """What a worker is to do. The row is the record, and a broker's message only a prompt to look at it.
 
-    The row is the record, and a broker's message only a prompt to look at it. After creation it
-    changes only by updates that name the state they expect, so a finished run never changes.
+    After creation it changes only by updates that name the state they expect.
     """
 
     class State(models.TextChoices):
@@ -23,6 +22,31 @@ class Run(PlantScoped):
         CANCELLED = "cancelled"
 
     UNFINISHED = (State.QUEUED, State.RUNNING)
+    task: ClassVar[str]  # the Celery task that takes its key
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    started_at = models.DateTimeField("started", null=True)
+    finished_at = models.DateTimeField("finished", null=True)
+    error = models.TextField(blank=True)
+
+    attempts = models.PositiveSmallIntegerField(default=0, help_text="How often a worker has taken it.")
+    heartbeat_at = models.DateTimeField(null=True)
+    prompts = models.PositiveIntegerField(default=1)
+    prompted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in self.UNFINISHED
+
+
+class Run(PlantScoped, Work):
+    """One analysis: what was asked, the inputs as they were, and how it ended. A finished run never changes."""
+
+    task = "plantrel.execute_run"
 
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="runs")
     other_plants = models.ManyToManyField(Plant, through="RunSource", related_name="+")
@@ -39,18 +63,8 @@ class Run(PlantScoped):
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="runs")
     created_at = models.DateTimeField("requested", default=timezone.now)
 
-    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
-    progress = models.FloatField(default=0, help_text="From 0 to 1.")
-    started_at = models.DateTimeField("started", null=True)
-    finished_at = models.DateTimeField("finished", null=True)
     result = models.JSONField(null=True)
     figures = models.JSONField(null=True)
-    error = models.TextField(blank=True)
-
-    attempts = models.PositiveSmallIntegerField(default=0, help_text="How often a worker has taken it.")
-    heartbeat_at = models.DateTimeField(null=True)
-    prompts = models.PositiveIntegerField(default=1)
-    prompted_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         ordering = ("-pk",)
@@ -70,10 +84,6 @@ class Run(PlantScoped):
         if user.is_superuser:
             return runs
         return runs.exclude(pk__in=RunSource.objects.exclude(plant__in=user.plants_as(cls.readers)).values("run"))
-
-    @property
-    def finished(self) -> bool:
-        return self.state not in self.UNFINISHED
 
 
 class RunSource(models.Model):

@@ -1,4 +1,4 @@
-"""The sweeper: finds runs whose worker or message has vanished."""
+"""The sweeper: finds runs and imports whose worker or message has vanished."""
 
 import time
 from datetime import timedelta
@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from apps.runs.models import Run
-from apps.runs.services import prompt
+from apps.runs.dispatch import prompt
+from apps.runs.models import Work
 
 SILENT_WORKER = timedelta(seconds=10)
 MOST_ATTEMPTS = 3
@@ -17,41 +17,54 @@ MOST_PROMPTS = 20
 
 
 def sweep() -> None:
-    if _writers_were_held_up():
-        return
-    now = timezone.now()
-    orphans = Run.objects.filter(state=Run.State.RUNNING, heartbeat_at__lt=now - SILENT_WORKER)
-    for run_id, attempts in orphans.values_list("pk", "attempts"):
-        orphan = orphans.filter(pk=run_id, attempts=attempts)
-        if attempts >= MOST_ATTEMPTS:
-            error = f"The worker stopped {attempts} times while computing this run, so it is not tried again."
-            orphan.update(state=Run.State.FAILED, finished_at=now, error=error)
-        elif orphan.update(state=Run.State.QUEUED, progress=0, prompts=1, prompted_at=now):
-            prompt(run_id)
+    if not _writers_were_held_up():
+        for model in Work.__subclasses__():
+            _requeue_orphans(model)
+            _prompt_again(model)
 
-    queued = Run.objects.filter(state=Run.State.QUEUED)
-    for run_id, prompts, prompted_at in queued.order_by("pk").values_list("pk", "prompts", "prompted_at"):
+
+def prompt_all_waiting() -> None:
+    """For a worker that has just started: its predecessor may have taken messages to its grave."""
+    for model in Work.__subclasses__():
+        for key in model._default_manager.filter(state=Work.State.QUEUED).order_by("pk").values_list("pk", flat=True):
+            prompt(model, key)
+
+
+def _requeue_orphans(model: type[Work]) -> None:
+    now = timezone.now()
+    orphans = model._default_manager.filter(state=Work.State.RUNNING, heartbeat_at__lt=now - SILENT_WORKER)
+    for key, attempts in orphans.values_list("pk", "attempts"):
+        orphan = orphans.filter(pk=key, attempts=attempts)
+        if attempts >= MOST_ATTEMPTS:
+            error = f"The worker stopped {attempts} times during this job, so it is not tried again."
+            orphan.update(state=Work.State.FAILED, finished_at=now, error=error)
+        elif orphan.update(state=Work.State.QUEUED, progress=0, prompts=1, prompted_at=now):
+            prompt(model, key)
+
+
+def _prompt_again(model: type[Work]) -> None:
+    now = timezone.now()
+    queued = model._default_manager.filter(state=Work.State.QUEUED)
+    for key, prompts, prompted_at in queued.order_by("pk").values_list("pk", "prompts", "prompted_at"):
         if now - prompted_at < min(FIRST_WAIT * 2 ** min(prompts - 1, 10), LONGEST_WAIT):
             continue
-        waiting = queued.filter(pk=run_id, prompts=prompts)
-        # While some worker is alive the run is only waiting its turn, however long that takes.
-        if prompts >= MOST_PROMPTS and not Run.objects.filter(heartbeat_at__gt=now - LONGEST_WAIT).exists():
-            error = "No worker took this run in over an hour. Check that a worker is running, then run it again."
-            waiting.update(state=Run.State.FAILED, finished_at=now, error=error)
+        waiting = queued.filter(pk=key, prompts=prompts)
+        # While some worker is alive the job is only waiting its turn, however long that takes.
+        if prompts >= MOST_PROMPTS and not _any_work(heartbeat_at__gt=now - LONGEST_WAIT):
+            error = "No worker took this job in over an hour. Check that a worker is running, then run it again."
+            waiting.update(state=Work.State.FAILED, finished_at=now, error=error)
         elif waiting.update(prompts=F("prompts") + 1, prompted_at=now):
-            prompt(run_id)
+            prompt(model, key)
 
 
 def _writers_were_held_up() -> bool:
-    """SQLite has one writer, so during a long import even a healthy worker cannot write its heartbeat."""
+    """SQLite has one writer, so while an import is saved even a healthy worker cannot write its heartbeat."""
     started = time.monotonic()
-    if Run.objects.filter(state=Run.State.RUNNING).exists():
+    if _any_work(state=Work.State.RUNNING):
         with transaction.atomic():  # waits for the write lock
             pass
     return time.monotonic() - started > 1
 
 
-def prompt_all_waiting() -> None:
-    """For a worker that has just started: its predecessor may have taken messages to its grave."""
-    for run_id in Run.objects.filter(state=Run.State.QUEUED).order_by("pk").values_list("pk", flat=True):
-        prompt(run_id)
+def _any_work(**conditions: object) -> bool:
+    return any(model._default_manager.filter(**conditions).exists() for model in Work.__subclasses__())

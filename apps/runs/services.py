@@ -1,24 +1,18 @@
 """Asking for runs, cancelling them, and telling whether they are out of date."""
 
-import logging
 import secrets
 from typing import Any
 
-from celery import current_app
 from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.utils import timezone
 
-from apps.core.errors import Refusal
 from apps.core.models import User
+from apps.runs.dispatch import prompt, stop
 from apps.runs.kinds import KINDS, Inputs, Kind
 from apps.runs.models import Run
 from plantrel import __version__
 from plantrel.engine.errors import DataError
-
-logger = logging.getLogger(__name__)
-TASK = "plantrel.execute_run"
 
 
 def submit(
@@ -48,7 +42,7 @@ def submit(
     with transaction.atomic():
         run.save()
         run.other_plants.set(inputs.other_plants)
-        transaction.on_commit(lambda: prompt(run.pk))
+        transaction.on_commit(lambda: prompt(Run, run.pk))
     return run
 
 
@@ -62,19 +56,7 @@ def repeat(actor: User, run: Run) -> Run:
 def cancel(actor: User, run: Run) -> None:
     """Takes effect at once; the worker stops computing at its next heartbeat."""
     require_analyst(actor, run)
-    cancelled = Run.objects.filter(pk=run.pk, state__in=Run.UNFINISHED).update(
-        state=Run.State.CANCELLED, finished_at=timezone.now(), error=f"Cancelled by {actor}."
-    )
-    run.refresh_from_db()
-    if not cancelled:
-        raise Refusal(f"The run has already ended ({run.state}).")
-
-
-def prompt(run_id: int) -> None:
-    try:
-        current_app.send_task(TASK, [run_id])
-    except Exception:
-        logger.warning("Run %s is saved, but the broker took no message; the sweeper will retry", run_id, exc_info=True)
+    stop(actor, run)
 
 
 def require_analyst(actor: User | None, run: Run) -> None:

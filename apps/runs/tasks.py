@@ -5,10 +5,10 @@ from django.db import connections
 
 from apps.runs import execution, recovery
 from apps.runs.kinds import KINDS
-from apps.runs.services import TASK
+from apps.runs.models import Run
 
 
-@shared_task(name=TASK)
+@shared_task(name=Run.task)
 def execute_run(run_id: int) -> None:
     execution.execute(run_id)
 

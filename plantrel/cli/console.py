@@ -1,14 +1,19 @@
 """Files in, and tables, JSON and warnings out."""
 
 import json
+import os
 import sys
+from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables import MAX_FILE_BYTES
+from plantrel.formats.options import ReadOptions
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.tables import limits
 
 
 @contextmanager
@@ -16,13 +21,21 @@ def reading(path: Path) -> Iterator[bytes]:
     """The file's bytes. Any complaint about them gains the file's name."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise DataError(f"{path}: {error.strerror}.") from None
+            limits.check_file_size(os.fstat(file.fileno()).st_size)
+            data = file.read(limits.MAX_FILE_BYTES + 1)  # a pipe has no size to check
+    except (OSError, DataError) as error:
+        raise DataError(f"{path}: {f'{error.strerror}.' if isinstance(error, OSError) else error}") from None
     try:
         yield data
+    except Ambiguous as error:
+        flag = error.option.replace("_", "-")
+        raise DataError(f"{path}: {str(error).removesuffix('.')}. Pass {error.advice(f'--{flag} {{}}')}.") from None
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
+
+
+def read_options(arguments: Namespace) -> dict[str, Any]:
+    return {field.name: getattr(arguments, field.name) for field in fields(ReadOptions) if field.name in arguments}
 
 
 def warn(warnings: Iterable[str]) -> None:

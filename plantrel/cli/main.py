@@ -6,11 +6,18 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from plantrel import __version__
 from plantrel.engine.errors import DataError
+from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS, ENCODINGS
 
-IMPORT_TYPES = ("events", "overhauls", "meter-readings", "excluded-periods", "units", "components")
+IMPORT_TYPES = (
+    *("events", "overhauls", "inspections", "meter-readings", "meter-replacements", "excluded-periods"),
+    *("units", "components", "component-types", "part-types", "part-sets", "life-samples", "outage-rates"),
+    *("plants", "users", "memberships"),
+)
+REPEATED: dict[str, Any] = {"action": "append", "default": []}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -28,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
     serve.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
 
-    fit = command("fit", "fit:fit_file", "Fit a Weibull to a CSV or XLSX file of life data.")
+    fit = command("fit", "fit:fit_file", "Fit a Weibull to a table of life data.")
     fit.add_argument("file", type=Path, help="columns: time, and optionally status, time_upper, count, entry")
     fit.add_argument("--distribution", choices=["weibull"], default="weibull")
     fit.add_argument("--method", choices=["mle", "rry", "rrx", "moments"], default="mle")
@@ -36,23 +43,28 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--confidence", type=float, default=0.95, help="two-sided (default: %(default)s)")
     fit.add_argument("--shape", type=float, help="fix the shape and estimate only the scale")
     fit.add_argument("--json", action="store_true", help="print one JSON document")
+    _add_reading_options(fit, "FIELD= reads none")
 
-    load = command("import", "importing:import_file", "Import records from a CSV or XLSX file, all or none.")
-    load.add_argument("record_type", choices=IMPORT_TYPES)
+    load = command("import", "importing:import_file", "Import records from a spreadsheet or an export, all or none.")
+    load.add_argument("record_type", choices=IMPORT_TYPES, metavar="TYPE", help=", ".join(IMPORT_TYPES))
     load.add_argument("file", type=Path)
-    load.add_argument("--plant", required=True, metavar="NAME")
+    load.add_argument("--plant", metavar="NAME", help="needed for every type but plants and users")
     load.add_argument("--timezone", metavar="ZONE", help="of a plant that is created (default: UTC)")
-    load.add_argument(
-        "--map",
-        action="append",
-        default=[],
-        metavar="FIELD=COLUMN",
-        help="A+B joins two columns; FIELD= reads none",
-    )
     load.add_argument("--create-assets", action="store_true", help="create a missing plant, units, components")
     load.add_argument("--skip-bad-rows", action="store_true", help="import the good rows and list the rest")
+    load.add_argument("--bad-rows", type=Path, metavar="FILE", help="write the bad rows there, to mend")
     load.add_argument("--dry-run", action="store_true", help="report what would happen, and save nothing")
     load.add_argument("--json", action="store_true", help="print one JSON document")
+    reading = _add_reading_options(load, "A+B joins two columns; FIELD= reads none")
+    reading.add_argument("--date-order", choices=list(DATE_ORDERS), default="", help="of dates such as 03/04/2020")
+    reading.add_argument("--duration-unit", choices=list(DURATION_UNITS), default="", help="of bare durations")
+    reading.add_argument("--set", **REPEATED, metavar="FIELD=VALUE", help="a constant in place of a column")
+    reading.add_argument("--value", **REPEATED, metavar="FIELD:THEIRS=OURS", help="map a code or a name, or (skip) it")
+    reading.add_argument("--ignore-saved-mapping", action="store_true", help="disregard the plant's earlier imports")
+
+    undo = command("undo-import", "importing:undo_import", "Remove what an import created.")
+    undo.add_argument("id", type=int, help="as `plantrel import` printed it")
+    undo.add_argument("--force", action="store_true", help="remove records that were edited since, too")
 
     token = command("token", "accounts:new_token", "Print a new API token for a user.")
     token.add_argument("user")
@@ -62,6 +74,22 @@ def build_parser() -> argparse.ArgumentParser:
     password = command("password", "accounts:new_password", "Give a user a new generated password.")
     password.add_argument("user")
     return parser
+
+
+def _add_reading_options(parser: argparse.ArgumentParser, map_help: str) -> Any:
+    group = parser.add_argument_group("reading the file", "Each is found out from the file unless you give it.")
+    group.add_argument("--map", **REPEATED, metavar="FIELD=COLUMN", help=map_help)
+    group.add_argument("--sheet", default="", metavar="NAME")
+    group.add_argument("--header-row", type=_row_number, metavar="N", help="0 if there is none")
+    group.add_argument("--encoding", default="", metavar="NAME", help=f"{', '.join(ENCODINGS)} or another")
+    group.add_argument("--decimal", choices=list(DECIMAL_MARKS), default="", help="the mark in numbers such as 1,234")
+    return group
+
+
+def _row_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"“{text}” is not a row's number")
+    return int(text)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

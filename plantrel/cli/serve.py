@@ -16,7 +16,7 @@ from waitress.server import create_server
 from plantrel.cli.database import application
 from plantrel.cli.supervisor import Supervisor
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables import MAX_FILE_BYTES
+from plantrel.formats.tables.limits import MAX_FILE_BYTES
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 DEMO_PATIENCE_SECONDS = 90
@@ -42,7 +42,7 @@ def serve(arguments: Namespace) -> None:
                     site,
                     sockets=[listener],
                     threads=8,
-                    max_request_body_size=2 * MAX_FILE_BYTES,
+                    max_request_body_size=MAX_FILE_BYTES + 2**20,
                     ident="plantrel",
                 )
                 _announce(address, port)

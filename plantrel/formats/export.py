@@ -7,17 +7,19 @@ from datetime import date, datetime
 from typing import Any
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.values import in_repeated_hour
+from plantrel.formats.values.moments import in_repeated_hour
+from plantrel.formats.values.text import FORMULA_START
 
 Rows = Iterable[Sequence[Any]]  # the header first
-XLSX_ROWS = 1_048_576
+XLSX_ROWS, XLSX_CELL_LENGTH = 1_048_576, 32_767
 
 
-def write_csv(rows: Rows) -> bytes:
+def write_csv(rows: Rows, delimiter: str = ",") -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_csv_cell(value) for value in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
+    output = io.BytesIO()
+    with io.TextIOWrapper(output, "utf-8-sig", "replace", newline="", write_through=True) as text:
+        csv.writer(text, delimiter=delimiter).writerows([_csv_cell(value) for value in row] for row in rows)
+        return output.getvalue()
 
 
 def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
@@ -37,6 +39,8 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
                     raise DataError(f"A sheet holds {XLSX_ROWS:,} rows at most. Filter the list, or export CSV.")
                 for column, value in enumerate(row):
                     if isinstance(value, str):
+                        if len(value) > XLSX_CELL_LENGTH:
+                            raise DataError(f"Row {line + 1} has a text too long for a workbook's cell. Export CSV.")
                         if value:
                             sheet.write_string(line, column, value, None if line else bold)
                     elif isinstance(value, date) and (value.year < 1901 or in_repeated_hour(value)):
@@ -50,7 +54,7 @@ def write_xlsx(sheets: Mapping[str, Rows]) -> bytes:
 
 def _csv_cell(value: Any) -> str:
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+        return f"'{value}" if FORMULA_START.match(value) else value
     if isinstance(value, datetime):
         return (value if in_repeated_hour(value) else value.replace(tzinfo=None)).isoformat(" ", "seconds")
     if isinstance(value, bool):

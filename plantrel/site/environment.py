@@ -58,8 +58,9 @@ def database(folder: Path) -> dict[str, Any]:
         # A deferred transaction that later writes fails at once; an immediate one waits its turn.
         settings["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            "timeout": 180,  # longer than it takes to save a million imported rows
+            # Up to 64 MB of cache, without which a large import slows as the indexes grow.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
         }
     else:
         _require("psycopg", "PLANTREL_DATABASE_URL")

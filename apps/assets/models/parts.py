@@ -44,6 +44,10 @@ class PartType(Retirable):
         constraints = [unique_name("part_code", "This plant has a part with this code already.", "plant", field="code")]
 
     @property
+    def name_in_files(self) -> str:
+        return self.code  # two parts may share a name
+
+    @property
     def currency(self) -> str:
         return self.plant.currency
 

@@ -1,7 +1,8 @@
 """What every stored thing has: a plant that decides who sees it, and rules for changing it."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import cache
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 from zoneinfo import ZoneInfo
 
@@ -27,6 +28,11 @@ ANALYSTS = frozenset({Role.ENGINEER, Role.ADMINISTRATOR})
 
 def unique_name(constraint: str, message: str, *scope: str, field: str = "name") -> models.UniqueConstraint:
     return models.UniqueConstraint(*scope, Lower(field), name=constraint, violation_error_message=message)
+
+
+@cache
+def _follower(path: str) -> "attrgetter[Any]":
+    return attrgetter(path.replace("__", "."))
 
 
 class PlantScoped(models.Model):
@@ -59,7 +65,7 @@ class PlantScoped(models.Model):
     def owning_plant(self) -> "Plant | None":
         if self.plant_path is None:
             return None
-        plant: Any = reduce(getattr, filter(None, self.plant_path.split("__")), self)
+        plant: Any = _follower(self.plant_path)(self) if self.plant_path else self
         return plant  # type: ignore[no-any-return]
 
     @property
@@ -77,7 +83,7 @@ class Record(PlantScoped):
 
     # The field naming what it is filed under. That is set once.
     owner_field: ClassVar[str | None] = "plant"
-    # The field by which lists sort and exports name it when another record points here.
+    # The field by which lists sort when another record points here.
     name_field: ClassVar[str] = "name"
     unlogged_fields: ClassVar[tuple[str, ...]] = ()
 
@@ -98,6 +104,11 @@ class Record(PlantScoped):
     def reference(self) -> str:
         """How a run's snapshot names it, such as `unit:3`."""
         return f"{self._meta.model_name}:{self.pk}"
+
+    @property
+    def name_in_files(self) -> str:
+        """How an export names it, so that an import finds it again."""
+        return str(self)
 
     @property
     def qualified_name(self) -> str:

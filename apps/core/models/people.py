@@ -50,6 +50,10 @@ class User(AbstractBaseUser, Record):
         return self.is_superuser or bool(self.plants_as(ANALYSTS))
 
     @property
+    def keeps_records(self) -> bool:
+        return self.is_superuser or any(role != Role.VIEWER for role in self.roles.values())
+
+    @property
     def is_administrator(self) -> bool:
         return self.is_superuser or Role.ADMINISTRATOR in self.roles.values()
 

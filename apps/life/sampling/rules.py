@@ -78,7 +78,7 @@ class Rules:
             return event.forced and not self.ignore_forced_outages
         if event.kind == Event.Kind.DERATE:
             return event.forced and self.count_derates
-        return True
+        return event.kind == Event.Kind.FAILURE
 
     def entry(self, event: Logged, place: Place) -> Entry | None:
         failure = place is not Place.ASSEMBLY and self.is_failure(event)

@@ -1,0 +1,100 @@
+"""Takes each step of an import at once if it is small, and on a worker if it is large."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import connections, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from apps.core.errors import Refusal
+from apps.core.models import User
+from apps.imports import services, undo
+from apps.imports.models import Import, ImportJob
+from apps.imports.options import Options
+from apps.imports.planning.plan import Progress
+from apps.imports.record_types import record_types
+from apps.runs import dispatch
+from plantrel.engine.errors import DataError
+
+Action = ImportJob.Action
+# Each is a second or two of work. A log's rows are far quicker than those that are saved one by one.
+MOST_INLINE_BYTES = {True: 1_000_000, False: 50_000}
+MOST_INLINE_RECORDS = {True: 5000, False: 300}
+
+
+def is_large(source: Import) -> bool:
+    is_log = record_types()[source.record_type].is_log
+    if source.committed_at:
+        return source.rows.count() + 10 * len(source.created_assets) > MOST_INLINE_RECORDS[is_log]
+    return source.size > MOST_INLINE_BYTES[is_log]
+
+
+def start(actor: User, source: Import, action: str, options: dict[str, Any]) -> ImportJob | None:
+    """None if the step is done already."""
+    services.require_keeper(actor, source)
+    if action == Action.UNDO:
+        undo.require_undoable(actor, source, **options)
+    elif source.committed_at:
+        raise Refusal("This file has been imported already.")
+    job = ImportJob(source=source, action=action, options=options, user=actor)
+    if not is_large(source):
+        _perform(job, lambda _: None, lambda: None)
+        return None
+    with transaction.atomic():
+        Import.objects.select_for_update().filter(pk=source.pk).values("pk").first()
+        if source.jobs.filter(state__in=ImportJob.UNFINISHED).exists():
+            raise Refusal("A worker is busy with this file. Wait for it, or cancel it.")
+        job.save()
+        transaction.on_commit(lambda: dispatch.prompt(ImportJob, job.pk))
+    source.job = job
+    return job
+
+
+def cancel(actor: User, source: Import) -> None:
+    services.require_keeper(actor, source)
+    if source.job is None:
+        raise Refusal("No worker has been given this file.")
+    dispatch.stop(actor, source.job)
+
+
+def execute(job_id: int) -> None:
+    """Does nothing unless the job is waiting, so a message may arrive twice, or late."""
+    if claimed := dispatch.claim(ImportJob, job_id):
+        job, mine = claimed
+        connections.close_all()  # the forked process opens its own
+        dispatch.supervise(mine, lambda report: work_on(job, mine, report))
+
+
+def work_on(job: ImportJob, mine: QuerySet[ImportJob], report: Progress) -> None:
+    reported, finished = 0.0, False
+
+    def progress(share: float) -> None:
+        nonlocal reported
+        # Few enough for the pipe to hold them while the listener waits for SQLite's write lock.
+        if share >= reported + 0.005:
+            report(reported := share)
+
+    def finish() -> None:
+        """In the transaction that saves, so that a job that was cancelled or given up on saves nothing."""
+        nonlocal finished
+        finished = bool(mine.update(state=ImportJob.State.SUCCEEDED, finished_at=timezone.now(), progress=1))
+        if not finished:
+            raise Refusal("The job was cancelled.")
+
+    try:
+        _perform(job, progress, finish)
+        if not finished:
+            finish()
+    except (Refusal, PermissionDenied) as error:
+        raise DataError(str(error)) from None
+
+
+def _perform(job: ImportJob, progress: Progress, last_step: Callable[[], None]) -> None:
+    if job.action == Action.UNDO:
+        undo.undo(job.user, job.source, progress=progress, last_step=last_step, **job.options)
+    elif job.action == Action.COMMIT:
+        services.commit(job.user, job.source, Options(**job.options), progress, last_step)
+    else:
+        services.preview(job.user, job.source, Options(**job.options), progress)

@@ -1,0 +1,125 @@
+"""The plan for records that must be unique or name each other, such as components.
+
+Only saving them shows whether they fit together, so the plan saves them. Its caller holds a
+transaction, and rolls it back unless the plan is carried out.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from apps.core import services
+from apps.core.models import Record
+from apps.imports.planning.duplicates import comparable
+from apps.imports.planning.plan import Plan, Progress
+from apps.imports.reading.register import Missing, exact_key, save_with_links
+from apps.imports.record_types import Values
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables.table import Row
+
+MOST_ROWS = 100_000
+
+
+class OneByOnePlan(Plan):
+    def work_out(self, progress: Progress) -> None:
+        if (count := self.reader.table.row_count) > MOST_ROWS:
+            raise DataError(f"The file has {count:,} rows, and the limit for this type is {MOST_ROWS:,}. Split it.")
+        self._saved: list[tuple[int, int]] = []  # each record's key, and its row as written
+        self._seen: set[int] = set()
+        self._compared = [name for name in self.record_type.resource.editable_fields if self._is_compared(name)]
+        self._stored = {self._signature(record) for record in self._stored_records()}
+        if self.record_type.grouped_by:
+            self._save_groups(self.record_type.grouped_by, progress)
+        else:
+            self._save_rows(progress)
+
+    def carry_out(self, progress: Progress) -> None:
+        keys, written = zip(*self._saved, strict=True)
+        self.tie_to_source(keys, written, written)
+
+    def _save_rows(self, progress: Progress) -> None:
+        """A part may be listed before what it is part of, so a row that misses a name waits for the next round."""
+        waiting = list(self.reader.table.rows())
+        patient = "parent" in self.reader.translators
+        self.register.may_create_components &= not patient
+        while waiting:
+            rows, waiting = waiting, []
+            for place, row in enumerate(rows):
+                try:
+                    self._save_row(row)
+                except (DataError, ValidationError) as error:
+                    if patient and isinstance(error, Missing):
+                        waiting.append(row)
+                    else:
+                        self.reject(row.number, error)
+                progress(1 - (len(rows) - place + len(waiting)) / self.reader.table.row_count)
+            if len(waiting) == len(rows):
+                patient, self.register.may_create_components = False, self.register.may_create
+                waiting.sort(key=self._has_listed_parent(waiting))
+
+    def _has_listed_parent(self, rows: list[Row]) -> Any:
+        """A sort key that puts first the rows whose parent is in no row, and so must be created."""
+        text, positions = self.reader.text, self.reader.mapping.positions
+        names = {exact_key(str(row.cells[positions["name"][0]])) for row in rows} if "name" in positions else set()
+        return lambda row: exact_key(text("parent", row.cells).rpartition(">")[2]) in names
+
+    def _save_row(self, row: Row) -> None:
+        written = self.fingerprints.as_written(row)
+        if not row.problem and (written in self._seen or written in self.past):
+            self.duplicates += 1
+        elif (values := self.reader.read(row)) is None:
+            self.ignored += 1
+        else:
+            self._save([(row.number, values)], written)
+            self._seen.add(written)
+
+    def _save_groups(self, field: str, progress: Progress) -> None:
+        groups: dict[str, list[tuple[int, Values]]] = defaultdict(list)
+        for row in (row for rows in self.batches(progress) for row in rows):
+            try:
+                if (values := self.reader.read(row)) is None:
+                    self.ignored += 1
+                else:
+                    groups[exact_key(values[field])].append((row.number, values))
+            except (DataError, ValidationError) as error:
+                self.reject(row.number, error)
+        for rows in groups.values():
+            try:
+                self._save(rows, 0)
+            except (DataError, ValidationError) as error:
+                for number, _ in rows:
+                    self.reject(number, error)
+
+    def _save(self, rows: list[tuple[int, Values]], written: int) -> None:
+        record = self.record_type.build([values for _, values in rows], self.plant)
+        if self._signature(record) in self._stored:
+            self.duplicates += len(rows)
+            return
+        drafts = {draft.pk: draft for draft in self.register.drafts_behind(record)}
+        try:
+            with transaction.atomic():
+                for each in (*drafts.values(), record):
+                    save_with_links(self.actor, each, self.note)
+        except ValidationError:
+            for key, draft in drafts.items():
+                draft.pk = key
+            raise
+        self.register.remember(record)
+        self._stored.add(self._signature(record))
+        self._saved.append((record.pk, written))
+        self.accept(rows, record, list(drafts.values()))
+
+    def _is_compared(self, name: str) -> bool:
+        """A row is already there if a record agrees with all that the file says, and stands in the same place."""
+        return name in self.reader.mapping.given or name == "parent" or name not in self.record_type.targets
+
+    def _stored_records(self) -> Any:
+        model = self.record_type.model
+        records = model._default_manager.filter(**({model.plant_path: self.plant} if model.plant_path else {}))
+        return records.select_related(*(field.name for field in model._meta.fields if field.is_relation))
+
+    def _signature(self, record: Record) -> tuple[Any, ...]:
+        values = services.snapshot(record)
+        return tuple(comparable(values[name]) for name in self._compared)

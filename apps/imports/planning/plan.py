@@ -1,0 +1,84 @@
+"""What the two ways of planning share: the fate of each row, and the figures of the report."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from apps.assets.models import Unit
+from apps.core.bulk import insert_columns
+from apps.core.models import Record, User
+from apps.imports.models import Import, ImportedRow
+from apps.imports.planning.duplicates import Fingerprints, PastRows
+from apps.imports.reading.rows import RowReader, asks_about_the_file, reason_of
+from apps.imports.record_types import Values
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables.table import Row
+
+Progress = Callable[[float], None]
+PREVIEWED_ROWS = 10
+
+
+class Plan:
+    """`work_out` changes nothing that lasts. `carry_out` needs a transaction that has locked the plant."""
+
+    def __init__(self, actor: User | None, source: Import, reader: RowReader) -> None:
+        self.actor, self.source, self.reader = actor, source, reader
+        self.record_type, self.register, self.plant = reader.record_type, reader.register, reader.plant
+        self.note = f"Imported from {source.file_name}"
+        self.fingerprints, self.past = Fingerprints(reader.mapping), PastRows(source, self.record_type.model)
+        self.rejected: dict[int, str] = {}
+        self.created = self.duplicates = self.ignored = self.records = self.lookalikes = 0
+        self.summed_hours = 0.0
+        self.span: tuple[datetime, datetime] | None = None
+        self.previewed: list[tuple[int, Record, Values]] = []
+        self.new_assets: dict[int, Record] = {}  # by identity, each after those that it needs
+        self._units: set[int] = set()
+
+    def work_out(self, progress: Progress) -> None:
+        raise NotImplementedError
+
+    def carry_out(self, progress: Progress) -> None:
+        raise NotImplementedError
+
+    @property
+    def unit_count(self) -> int:
+        return len(self._units)
+
+    @property
+    def new_asset_counts(self) -> dict[str, int]:
+        return dict(Counter(str(asset._meta.verbose_name_plural) for asset in self.new_assets.values()))
+
+    def batches(self, progress: Progress) -> Iterator[list[Row]]:
+        done = 0
+        for rows in self.reader.table.batches():
+            yield rows
+            done += len(rows)
+            progress(done / self.reader.table.row_count)
+
+    def reject(self, number: int, error: DataError | ValidationError) -> None:
+        if asks_about_the_file(error):
+            raise error
+        self.rejected[number] = sys.intern(reason_of(error))
+
+    def accept(self, rows: Sequence[tuple[int, Values]], record: Record, drafts: Sequence[Record]) -> None:
+        self.created, self.records = self.created + len(rows), self.records + 1
+        for draft in drafts:
+            self.new_assets[id(draft)] = draft
+        if unit := record if isinstance(record, Unit) else getattr(record, "unit", None):
+            self._units.add(id(unit))
+        if time_field := self.record_type.resource.time_field:
+            time = getattr(record, time_field)
+            self.span = (min(time, self.span[0]), max(time, self.span[1])) if self.span else (time, time)
+            self.summed_hours += getattr(record, "duration_hours", None) or 0.0
+        if len(self.previewed) < PREVIEWED_ROWS:
+            self.previewed += [
+                (number, record, values) for number, values in rows[: PREVIEWED_ROWS - len(self.previewed)]
+            ]
+
+    def tie_to_source(self, keys: Sequence[int], written: Sequence[int], understood: Sequence[int]) -> None:
+        columns: dict[str, Any] = {"record_id": keys, "as_written": written, "as_understood": understood}
+        insert_columns(ImportedRow, columns, source=self.source.pk)

@@ -1,0 +1,164 @@
+"""Finds the units, components and other records that a file names.
+
+One that is missing is drafted, if the user allows: it has a negative key, and is saved only with a
+row that needs it. So a preview writes nothing, and a bad row leaves nothing behind.
+"""
+
+import re
+import unicodedata
+from collections import defaultdict
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+
+from apps.assets.models import Component, ComponentType, Unit
+from apps.assets.models.components import DEEPEST, PATH_SEPARATOR
+from apps.core import services
+from apps.core.models import Plant, Record, User
+from apps.core.validation import validate_alone
+from plantrel.engine.errors import DataError
+from plantrel.formats.values.text import quoted, shortened
+
+R = TypeVar("R", bound=Record)
+CREATABLE = (Unit, ComponentType, Component)
+MOST_DRAFTS = 20_000
+
+
+class Missing(DataError):
+    """A later row of the file may yet supply it."""
+
+
+@lru_cache(2**16)
+def exact_key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def loose_key(name: str) -> str:
+    """GT-01 is like GT1, but 1-11 is not like 11-1."""
+    words = re.findall(r"\d+|[^\W\d_]+", exact_key(name))
+    return "".join(f"({word.lstrip('0')})" if word.isdecimal() else word for word in words) or name
+
+
+class Register:
+    def __init__(self, plant: Plant | None, *, may_create: bool) -> None:
+        self.plant, self.may_create = plant, may_create
+        self.may_create_components = may_create
+        self.drafts: dict[int, Record] = {}  # by their negative key
+        # By model, by the identity of the unit if they belong to one, and by name.
+        self._index: dict[tuple[type[Record], int, str], list[Any]] = defaultdict(list)
+        self._names: dict[type[Record], dict[str, dict[str, str]]] = {}  # of stored records, by loose and exact key
+        self._units: dict[int, Unit] = {}
+
+    def find(self, model: Any, name: str, unit: Unit | None = None) -> Any:
+        self._load(model)
+        if model is Component:
+            assert unit
+            return self._component(unit, name)
+        if found := self._match(model, 0, name):
+            return found
+        self._require_creation(model, f"{self.plant if model.owner_field else 'This site'}", name)
+        return self._draft(model(plant=self.plant, name=name))
+
+    def creates(self, model: type[Record]) -> bool:
+        return self.may_create and model in CREATABLE
+
+    def spellings(self, model: type[Record], name: str) -> dict[str, str]:
+        """The stored names that differ from this one only in case, spaces or punctuation, by their exact key."""
+        self._load(model)
+        return self._names[model].get(loose_key(name), {})
+
+    def stored_names(self, model: type[Record]) -> list[str]:
+        self._load(model)
+        return sorted(name for names in self._names[model].values() for name in names.values())
+
+    def remember(self, record: Record) -> list[str]:
+        """Gives the names that it answers to. Its own comes before the others, which need not be unique."""
+        scope = id(record.unit) if isinstance(record, Component) else 0
+        others = {str(record), getattr(record, "name", ""), getattr(record, "tag", "")} - {""}
+        self._index[type(record), scope, f"={exact_key(record.name_in_files)}"] = [record]
+        for key in {exact_key(name) for name in others}:
+            self._index[type(record), scope, key].append(record)
+        return [record.name_in_files, *others]
+
+    def drafts_behind(self, record: Record) -> list[Record]:
+        """The unsaved assets that it needs, each after those that it needs in turn."""
+        needed: dict[int, Record] = {}
+        for link in _links(record):
+            if link.pk < 0:
+                needed |= {each.pk: each for each in (*self.drafts_behind(link), link)}
+        return list(needed.values())
+
+    def _load(self, model: type[Record]) -> None:
+        if model in self._names:
+            return
+        self._names[model] = defaultdict(dict)
+        if model is Component:
+            self._load(Unit)
+        for record in model._default_manager.filter(**({model.plant_path: self.plant} if model.plant_path else {})):
+            if isinstance(record, Component):
+                record.unit = self._units[record.unit_id]
+            elif isinstance(record, Unit) and self.plant:
+                record.plant, self._units[record.pk] = self.plant, record
+            for name in self.remember(record):
+                self._names[model][loose_key(name)][exact_key(name)] = name
+
+    def _match(self, model: type[Record], scope: int, name: str) -> Any:
+        key = exact_key(name)
+        matches = self._index.get((model, scope, f"={key}")) or self._index.get((model, scope, key), [])
+        if len(matches) > 1:
+            raise DataError(
+                f"“{name}” could be {quoted((match.name_in_files for match in matches), 5)}; give one of these"
+            )
+        return matches[0] if matches else None
+
+    def _component(self, unit: Unit, text: str) -> Any:
+        """By its path, or by a name or tag that only one component of the unit has."""
+        names = [name.strip() for name in text.split(PATH_SEPARATOR.strip())]
+        if found := self._match(Component, id(unit), PATH_SEPARATOR.join(names)):
+            return found
+        self._require_creation(Component, str(unit), text)
+        if len(names) > DEEPEST:
+            raise DataError(f"a tree can be {DEEPEST} levels deep at most")
+        parent = self._component(unit, PATH_SEPARATOR.join(names[:-1])) if len(names) > 1 else None
+        if parent and (found := self._match(Component, id(unit), parent.path + PATH_SEPARATOR + names[-1])):
+            return found
+        kind = self.find(ComponentType, names[-1])
+        return self._draft(Component(unit=unit, parent=parent, name=names[-1], type=kind))
+
+    def _require_creation(self, model: type[Record], holder: str, name: str) -> None:
+        problem = f"{holder} has no {model._meta.verbose_name} “{shortened(name)}”"
+        if similar := [each for key, each in self.spellings(model, name).items() if key != exact_key(name)]:
+            problem += f" (there is {quoted(similar)})"
+        if model not in CREATABLE:
+            raise Missing(f"{problem}; add it first")
+        if not (self.may_create_components if model is Component else self.may_create):
+            raise Missing(f"{problem}; add it first, or have the import create missing assets")
+        if len(self.drafts) >= MOST_DRAFTS:
+            raise DataError(f"{problem}, and one import creates {MOST_DRAFTS:,} assets at most. Is the column right?")
+
+    def _draft(self, record: R) -> R:
+        try:
+            validate_alone(record)
+        except ValidationError as error:
+            raise DataError(
+                f"a {record._meta.verbose_name} cannot have this name: {' '.join(error.messages)}"
+            ) from None
+        record.pk = -1 - len(self.drafts)
+        self.drafts[record.pk] = record
+        self.remember(record)
+        return record
+
+
+def save_with_links(actor: User | None, record: Record, note: str) -> None:
+    """Saves a draft, or a record made from a row, whose own drafts have been saved since it was linked to them."""
+    for field in record._meta.fields:
+        if field.is_relation and field.is_cached(record):  # type: ignore[attr-defined]
+            setattr(record, field.name, getattr(record, field.name))
+    record.pk = None
+    record._state.adding = True
+    services.save_record(actor, record, note)
+
+
+def _links(record: Record) -> list[Record]:
+    return [link for field in record._meta.fields if field.is_relation and (link := getattr(record, field.name))]

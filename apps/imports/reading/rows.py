@@ -1,0 +1,188 @@
+"""One row of a table to the values of one record."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from apps.core import clock
+from apps.core.errors import WHOLE_RECORD, messages_by_field
+from apps.core.models import Plant
+from apps.imports.options import EMPTY, SKIP, Options
+from apps.imports.reading.cells import Spelling, parser_for, zone_in_headers
+from apps.imports.reading.mapping import FileMapping
+from apps.imports.reading.register import Missing, Register
+from apps.imports.reading.translation import Translation, Translator
+from apps.imports.record_types import Values
+from apps.imports.targets import DATED, NUMERIC, TRANSLATED, Holds, Target
+from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import counted
+from plantrel.formats.conventions import settle_conventions
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.tables.table import Row
+from plantrel.formats.values.text import FORMULA_ERRORS, Cell, name_key, shortened, to_text
+
+MINGUO_ZONES = ("Asia/Taipei", "UTC")  # UTC is what a plant has until someone says otherwise
+DURATION_TOLERANCE = timedelta(minutes=6)  # a tenth of an hour
+
+
+class RowReader:
+    def __init__(self, mapping: FileMapping, options: Options, plant: Plant | None, register: Register) -> None:
+        self.mapping, self.options, self.plant, self.register = mapping, options, plant, register
+        self.record_type, self.table = mapping.record_type, mapping.table
+        self.zone = (plant or Plant()).zone
+        self.conventions = settle_conventions(
+            self.table,
+            options,
+            mapping.columns_holding(*NUMERIC),
+            mapping.columns_holding(*DATED),
+            minguo_likely=self.zone.key in MINGUO_ZONES,
+        )
+        given = [target for name, target in mapping.targets.items() if name in mapping.given]
+        self.translators = {
+            target.name: Translator(
+                self.record_type, target, mapping.values[target.name], register, reviewed=options.reviewed
+            )
+            for target in given
+            if target.holds in TRANSLATED
+        }
+        self._steps = [(target, self._getter(target)) for target in given if target.holds not in TRANSLATED]
+        self._steps.sort(key=lambda step: step[0].holds is not Holds.ZONE)
+        self._plant_column = self._column_of_plants()
+        self._disputed_ends: dict[int, None] = {}
+
+    def read(self, row: Row) -> Values | None:
+        """None for a row that the mapping of values leaves out."""
+        if row.problem:
+            raise DataError(row.problem)
+        texts = {name: self.text(name, row.cells) for name in self.translators}
+        translations = {name: self.translators[name].translate(text) for name, text in texts.items()}
+        if any(translation.result == SKIP for translation in translations.values()):
+            return None
+        if self._plant_column is not None:
+            self._require_same_plant(to_text(row.cells[self._plant_column]))
+        values: Values = {}
+        try:
+            for name, translation in translations.items():
+                self._put_translated(values, self.mapping.targets[name], texts[name], translation)
+            zone = self.zone
+            for target, get in self._steps:
+                name, value = target.name, get(row.cells)
+                if value is None:
+                    self._require_optional(target)
+                elif target.holds is Holds.ZONE:
+                    zone = value
+                else:
+                    values[name] = _instant(value, zone) if target.holds is Holds.MOMENT else value
+        except ValidationError as error:
+            raise ValidationError({name: error}) from None
+        except DataError as error:
+            if asks_about_the_file(error):
+                raise
+            raise (Missing if isinstance(error, Missing) else DataError)(f"{name}: {error}") from None
+        if "duration" in values and "end" in values and _ends_disagree(values):
+            self._disputed_ends[row.number] = None
+        originals = {
+            name: texts[name] for name, each in translations.items() if each.how in ("code", "chosen", "proposed")
+        }
+        self.record_type.complete(values, originals)
+        return values
+
+    def remarks(self) -> Iterator[str]:
+        yield from self.conventions.remarks
+        for name, headers in self.mapping.columns_by_field.items():
+            if self.mapping.targets[name].holds is Holds.MOMENT and (zone := zone_in_headers(headers)):
+                yield f"Times in “{headers[0]}” are read in {zone}, as the header says."
+        if self._disputed_ends:
+            yield (
+                f"In {counted(len(self._disputed_ends), 'row')} (first row {min(self._disputed_ends)}) the duration "
+                "is not the time from start to end. The end is used. Is the time zone right?"
+            )
+        for translator in self.translators.values():
+            yield from translator.remarks()
+
+    def _getter(self, target: Target) -> Callable[[list[Cell]], Any]:
+        columns = self.mapping.positions.get(target.name, [])
+        first = columns[0] if columns else -1
+        spelling = Spelling(
+            [self.table.columns[position] for position in columns],
+            self.conventions.decimals.get(first, self.options.decimal),
+            self.conventions.date_orders.get(first, self.options.date_order),
+            self.mapping.duration_unit,
+            self.table.epoch,
+            shares_date=target.name == "end" and columns[:1] == self.mapping.positions.get("start", [])[:1],
+        )
+        parse = parser_for(target.holds, spelling)
+        if columns:
+            return lambda cells: parse([cells[position] for position in columns])
+        try:
+            constant = parse([self.mapping.constants[target.name]])
+        except Ambiguous:
+            raise
+        except DataError as error:
+            raise DataError(f"The constant for {target.name}: {error}.") from None
+        return lambda _: constant
+
+    def text(self, name: str, cells: list[Cell]) -> str:
+        if name in self.mapping.constants:
+            return self.mapping.constants[name]
+        columns = self.mapping.positions[name]
+        if len(columns) == 1:
+            return to_text(cells[columns[0]])
+        parts = [to_text(cells[position]) for position in columns]
+        if "" in parts and any(parts):  # half a name would be another asset's
+            raise DataError(f"{name}: the column “{self.table.columns[columns[parts.index('')]]}” is empty")
+        return " ".join(parts).strip()
+
+    def _put_translated(self, values: Values, target: Target, text: str, translation: Translation) -> None:
+        result = translation.result
+        if result is None:
+            raise DataError(f"“{shortened(text)}” is not one of {', '.join(target.choices)}; map it to one")
+        if result in FORMULA_ERRORS:
+            raise DataError(f"“{result}” is a formula's error")
+        if result == EMPTY:
+            if target.required or translation.how != "chosen":
+                self._require_optional(target)
+        elif target.model:
+            values[target.name] = self.register.find(target.model, result, values.get("unit"))
+        else:
+            values[target.name] = result == "yes" if target.holds is Holds.YES_NO else result
+
+    def _require_optional(self, target: Target) -> None:
+        if target.required or target.no_gaps:
+            columns = self.mapping.columns_by_field.get(target.name)
+            raise DataError(f"the column “{'+'.join(columns)}” is empty" if columns else "the constant is empty")
+
+    def _column_of_plants(self) -> int | None:
+        """Only if it names several: one plant's export may go into a plant of another name."""
+        position = self.table.column("plant")
+        if position is None or position in self.mapping.used or not self.plant:
+            return None
+        names = {name_key(to_text(row.cells[position])) for row in self.table.rows()}
+        return position if len(names - {""}) > 1 else None
+
+    def _require_same_plant(self, name: str) -> None:
+        if name_key(name) != name_key(str(self.plant)):
+            raise DataError(f"the row belongs to the plant “{name}”, not to {self.plant}")
+
+
+def asks_about_the_file(error: Exception) -> bool:
+    """As against one row. Whether durations need a unit shows only once a bare number is met."""
+    return isinstance(error, Ambiguous) and error.option == "duration_unit"
+
+
+def reason_of(error: DataError | ValidationError) -> str:
+    if isinstance(error, DataError):
+        return f"{str(error).removesuffix('.')}."
+    by_field = messages_by_field(error).items()
+    return " ".join(text if name == WHOLE_RECORD else f"{name}: {text}" for name, texts in by_field for text in texts)
+
+
+def _instant(moment: datetime, zone: Any) -> datetime:
+    clock.check_year(moment)
+    return clock.to_instant(moment, zone)
+
+
+def _ends_disagree(values: Values) -> bool:
+    return bool(abs(values["end"] - values["start"] - values["duration"]) > DURATION_TOLERANCE)

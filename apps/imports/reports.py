@@ -1,0 +1,112 @@
+"""What an import did or would do, as JSON. docs/importing.md explains the keys."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from heapq import nsmallest
+from itertools import islice
+from typing import Any
+
+from apps.core.clock import local_text
+from apps.core.models import Record
+from apps.imports.planning.plan import Plan
+from apps.imports.reading.mapping import FileMapping
+from apps.imports.record_types import Values
+from plantrel.engine.numbers import counted, exact
+from plantrel.formats.tables.table import Table
+from plantrel.formats.values.text import quoted, shortened
+
+LISTED_BAD_ROWS, SAMPLE_ROWS = 2000, 5
+Report = dict[str, Any]
+
+
+def blank_report() -> Report:
+    return {
+        **dict.fromkeys(("rows", "created", "duplicates", "ignored", "rejected_count", "units"), 0),
+        **dict.fromkeys(("first_start", "last_start", "problem", "question", "layout")),
+        **{name: [] for name in ("rejected", "warnings", "unused_columns", "preview")},
+        **{name: {} for name in ("new_assets", "mapping", "constants", "values")},
+        "summed_hours": 0.0,
+        "saved": False,
+    }
+
+
+def describe_table(table: Table) -> Report:
+    sample = [
+        {"row": row.number, "cells": [shortened(cell) for cell in row.cells[: len(table.columns)]]}
+        for row in islice(table.rows(), SAMPLE_ROWS)
+    ]
+    layout = {name: getattr(table, name) for name in ("sheets", "sheet", "header_row", "encoding")}
+    return {
+        "rows": table.row_count,
+        "layout": layout | {"columns": list(table.columns), "first_rows": sample},
+        "warnings": table.warnings,
+    }
+
+
+def describe_mapping(mapping: FileMapping) -> Report:
+    return {
+        "mapping": mapping.columns_by_field,
+        "constants": mapping.constants,
+        "unused_columns": [mapping.table.columns[position] for position in mapping.unused],
+        "warnings": [*mapping.table.warnings, *mapping.remarks],
+    }
+
+
+def describe_plan(plan: Plan) -> Report:
+    first, last = (time.astimezone(plan.reader.zone).isoformat() for time in plan.span) if plan.span else (None, None)
+    return {
+        "created": plan.created,
+        "duplicates": plan.duplicates,
+        "ignored": plan.ignored,
+        "rejected": rejected_rows(plan, LISTED_BAD_ROWS),
+        "rejected_count": len(plan.rejected),
+        "units": plan.unit_count,
+        "first_start": first,
+        "last_start": last,
+        "summed_hours": plan.summed_hours,
+        "new_assets": plan.new_asset_counts,
+        "values": {
+            name: translator.listed()
+            for name, translator in plan.reader.translators.items()
+            if name not in plan.reader.mapping.constants
+        },
+        "preview": list(_preview(plan)),
+        "warnings": list(_warnings(plan)),
+    }
+
+
+def rejected_rows(plan: Plan, most: int) -> list[Report]:
+    return [{"row": number, "reason": plan.rejected[number]} for number in nsmallest(most, plan.rejected)]
+
+
+def _warnings(plan: Plan) -> Iterator[str]:
+    mapping = plan.reader.mapping
+    yield from plan.record_type.remarks(mapping.given)
+    yield from (*mapping.table.warnings, *mapping.remarks, *plan.reader.remarks())
+    if plan.lookalikes:
+        yield (
+            f"The log already has an entry of the same unit and time for {counted(plan.lookalikes, 'row')}. "
+            "They differ from it in some column, so they count as new."
+        )
+    if mapping.unused:
+        yield f"Columns not used: {quoted(mapping.table.columns[position] for position in mapping.unused)}."
+
+
+def _preview(plan: Plan) -> Iterator[Report]:
+    filled = {name for _, _, values in plan.previewed for name in values} | {"kind"}
+    names = [name for name in plan.record_type.targets if name in filled or (name == "duration" and "end" in filled)]
+    for number, record, values in sorted(plan.previewed, key=lambda previewed: previewed[0]):
+        yield {"row": number, "values": {name: _shown(record, values, name) for name in names}}
+
+
+def _shown(record: Record, values: Values, name: str) -> str:
+    value = getattr(record, "duration_hours" if name == "duration" else name, values.get(name))
+    if choice := getattr(record, f"get_{name}_display", None):
+        return str(choice())
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "Yes", False: "No"}[value]
+    if isinstance(value, datetime):
+        return local_text(value, record.zone)
+    if name == "duration":
+        return f"{value:,.2f} h"
+    return exact(value) if isinstance(value, int | float) else shortened(str(value), 120)

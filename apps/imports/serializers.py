@@ -1,0 +1,116 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field, inline_serializer
+from rest_framework import serializers
+
+from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField
+from apps.core.models import Plant
+from apps.imports.catalogue import IMPORTS
+from apps.imports.models import Import, ImportJob
+from apps.imports.options import Options, mapping_options
+from apps.imports.record_types import record_types
+from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS
+
+
+def _texts(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), default=list, help_text=help_text)
+
+
+class OptionsSerializer(StrictInput):
+    """Whatever is left out is found out from the file, or stays as an earlier request set it."""
+
+    map = _texts("FIELD=COLUMN. A+B joins two columns, and FIELD= reads none.")
+    set = _texts("FIELD=VALUE: a constant in place of a column.")
+    value = _texts("FIELD:THEIRS=OURS maps a code or a name. OURS may be (skip) or (empty).")
+    sheet = serializers.CharField(required=False, allow_blank=True, trim_whitespace=False)
+    header_row = serializers.IntegerField(required=False, allow_null=True, min_value=0, help_text="0 for none.")
+    encoding = serializers.CharField(required=False, allow_blank=True)
+    decimal = serializers.ChoiceField(list(DECIMAL_MARKS), required=False, allow_blank=True)
+    date_order = serializers.ChoiceField(list(DATE_ORDERS), required=False, allow_blank=True)
+    duration_unit = serializers.ChoiceField(list(DURATION_UNITS), required=False, allow_blank=True)
+    create_assets = serializers.BooleanField(required=False)
+    skip_bad_rows = serializers.BooleanField(required=False)
+    ignore_saved_mapping = serializers.BooleanField(required=False)
+
+    def options(self, earlier: Options) -> Options:
+        given = self.validated_data
+        mapped = mapping_options(given["map"], given["set"], given["value"])
+        options = earlier.to_json()
+        options |= {name: value for name, value in given.items() if name in options}
+        # A column replaces an earlier constant for its field, and the other way round.
+        for name, rival in (("mapping", "constants"), ("constants", "mapping")):
+            options[name] = {key: each for key, each in options[name].items() if key not in mapped[rival]} | mapped[
+                name
+            ]
+        for name, values in mapped["values"].items():
+            options["values"][name] = options["values"].get(name, {}) | values
+        return Options(**options)
+
+
+class UploadSerializer(OptionsSerializer):
+    plant = VisibleRecordField(queryset=Plant.objects.all(), required=False, help_text="Except for plants and users.")
+    record_type = serializers.ChoiceField(list(record_types()), default="events")
+    file = serializers.FileField(required=False)
+    text = serializers.CharField(required=False, trim_whitespace=False, help_text="A table, in place of a file.")
+    dry_run = serializers.BooleanField(default=False, help_text="Stage and preview it, to commit later.")
+
+
+class UndoSerializer(StrictInput):
+    force = serializers.BooleanField(default=False, help_text="Remove records that were edited since, too.")
+
+
+class ReportSerializer(serializers.Serializer[Any]):
+    """Only describes the report, for the schema."""
+
+    saved = serializers.BooleanField()
+    problem = serializers.CharField(allow_null=True, help_text="Why the rows could not be read at all.")
+    question = serializers.DictField(allow_null=True, help_text="The `option` that settles it, and its `choices`.")
+    rows = serializers.IntegerField()
+    created = serializers.IntegerField()
+    duplicates = serializers.IntegerField()
+    ignored = serializers.IntegerField(help_text="Left out by the mapping of values.")
+    rejected_count = serializers.IntegerField()
+    rejected = inline_serializer(
+        "RejectedRow", {"row": serializers.IntegerField(), "reason": serializers.CharField()}, many=True
+    )
+    units = serializers.IntegerField()
+    first_start = serializers.CharField(allow_null=True)
+    last_start = serializers.CharField(allow_null=True)
+    summed_hours = serializers.FloatField()
+    new_assets = serializers.DictField(child=serializers.IntegerField())
+    layout = serializers.DictField(allow_null=True)
+    mapping = serializers.DictField(child=serializers.ListField(child=serializers.CharField()))
+    constants = serializers.DictField(child=serializers.CharField())
+    values = serializers.DictField()
+    unused_columns = serializers.ListField(child=serializers.CharField())
+    preview = serializers.ListField(child=serializers.DictField())
+    warnings = serializers.ListField(child=serializers.CharField())
+    undone = serializers.DictField(child=serializers.IntegerField(), required=False)
+
+
+@extend_schema_field(ReportSerializer)
+class ReportField(serializers.JSONField):
+    pass
+
+
+class JobSerializer(serializers.ModelSerializer[ImportJob]):
+    class Meta:
+        model = ImportJob
+        fields = ("action", "state", "progress", "error")
+
+
+class ImportSerializer(ScopedSerializer):
+    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    state = serializers.ChoiceField(["staged", "imported", "undone"], read_only=True)
+
+    class Meta:
+        model = Import
+        fields = ("id", *IMPORTS.fields)
+
+
+class ImportDetailSerializer(ImportSerializer):
+    job = JobSerializer(read_only=True, allow_null=True, help_text="The latest step that a worker was given.")
+    report = ReportField(read_only=True, allow_null=True)
+
+    class Meta(ImportSerializer.Meta):
+        fields = (*ImportSerializer.Meta.fields, "job", "report")

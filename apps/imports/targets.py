@@ -1,0 +1,70 @@
+"""What a column can be read as: mostly a field of the record, and sometimes a stand-in, such as a duration."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from django.db import models
+
+from apps.core.models import Record
+from apps.core.resources import Resource
+
+
+class Holds(StrEnum):
+    TEXT = "text"
+    NUMBER = "a number"
+    WHOLE = "a whole number"
+    MONEY = "an amount of money"
+    DAY = "a date"
+    MOMENT = "a date and time"
+    DURATION = "a length of time"
+    CHOICE = "one of a list"
+    YES_NO = "yes or no"
+    LINK = "a name"
+    ZONE = "a time zone"
+
+
+NUMERIC = (Holds.NUMBER, Holds.WHOLE, Holds.MONEY, Holds.DURATION)
+DATED = (Holds.DAY, Holds.MOMENT)
+TRANSLATED = (Holds.CHOICE, Holds.YES_NO, Holds.LINK)
+JOINABLE = (Holds.TEXT, Holds.LINK, Holds.MOMENT)
+_HOLDS_OF_FIELD = (
+    (models.ForeignKey, Holds.LINK),
+    (models.BooleanField, Holds.YES_NO),
+    (models.DateTimeField, Holds.MOMENT),
+    (models.DateField, Holds.DAY),
+    (models.FloatField, Holds.NUMBER),
+    (models.DecimalField, Holds.MONEY),
+    (models.IntegerField, Holds.WHOLE),
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    label: str
+    holds: Holds
+    help: str = ""
+    required: bool = False
+    # The column may be missing, but a gap in it must not take the default: an empty kind is not a failure.
+    no_gaps: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)
+    model: type[Record] | None = None
+    headers: str = ""  # besides those in the vocabulary
+    words: Mapping[str, str] = field(default_factory=dict)  # likewise, for each choice
+
+
+def target_of(resource: Resource, stored: "models.Field[Any, Any]") -> Target:
+    holds = next((holds for kind, holds in _HOLDS_OF_FIELD if isinstance(stored, kind)), Holds.TEXT)
+    choices = {"yes": "Yes", "no": "No"} if holds is Holds.YES_NO else {}
+    choices |= {str(value): str(label) for value, label in stored.flatchoices}
+    return Target(
+        stored.name,
+        resource.label(stored.name),
+        Holds.CHOICE if stored.choices else holds,
+        help=str(stored.help_text),
+        required=not (stored.blank or stored.has_default()),
+        choices=choices,
+        model=resource.linked_model(stored.name) if holds is Holds.LINK else None,
+    )

@@ -1,0 +1,172 @@
+"""Which encoding a text file is in.
+
+A plant's file is mostly ASCII with a few words in its own script, too few for the general detectors.
+So each candidate is weighed by how likely its characters are, going by the code page's own division
+into common and rare ones. A close call is asked about.
+"""
+
+import codecs
+import io
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice, pairwise
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.options import ENCODINGS
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.tables import common_characters
+from plantrel.formats.values.text import shortened
+
+# People mean Microsoft's supersets by these names.
+CODECS = {"utf-8": "utf-8-sig", "big5": "cp950", "shift-jis": "cp932", "gbk": "gb18030"}
+ALIASES = {"cp950": "big5", "shift_jis": "shift-jis", "cp932": "shift-jis", "gb2312": "gbk", "euc_kr": "cp949"}
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+DECLARATION = re.compile(rb"""\s*<.*?(?:encoding|charset)\s*=\s*["']?([\w-]+)""", re.DOTALL | re.IGNORECASE)
+FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\xff]*(?:[0-9][\x40-\xff]*)*")
+DECISIVE = math.log(50)
+NEVER = 1e-8
+PRIORS = {"cp1252": 5, "cp1251": 0.01}
+# The codes of a tier, and its share of a text beyond the common characters.
+TIERS = {
+    "big5": [(0xA440, 0xC67E, 0.3), (0xC940, 0xF9FE, 0.005), (0xA140, 0xA343, 0.03)],
+    "gbk": [(0xB0A1, 0xD7F9, 0.3), (0xD8A1, 0xF7FE, 0.005), (0xA1A1, 0xA3FE, 0.03), (0x8140, 0xFEFE, 0.002)],
+    "cp949": [(0xB0A1, 0xC8FE, 0.2), (0xCAA1, 0xFDFE, 0.001), (0xA1A1, 0xA3FE, 0.01), (0xA7A1, 0xA7EF, 0.002)],
+    "shift-jis": [
+        *((0x829F, 0x8396, 0.3), (0x889F, 0x9872, 0.25), (0x989F, 0xEAA4, 0.005)),
+        *((0x8140, 0x829A, 0.03), (0xA6, 0xDF, 0.04)),
+    ],
+    "cp1252": [(0xE0, 0xFC, 0.1), (0xC0, 0xDF, 0.05), (0x80, 0xBF, 0.002)],
+    "cp1251": [(0xE0, 0xFF, 0.5), (0xC0, 0xDF, 0.1), (0xA8, 0xB9, 0.005)],
+}
+EUC = ("gbk", "cp949")  # their rare extensions lie between the rows of common characters
+COMMON = {
+    "big5": (common_characters.TRADITIONAL_CHINESE, 0.6),
+    "gbk": (common_characters.SIMPLIFIED_CHINESE, 0.6),
+    "cp949": (common_characters.KOREAN, 0.75),
+    "shift-jis": (common_characters.JAPANESE, 0.35),
+    "cp1252": ("éèàäöüßñçãáíóúåøê°µ±’“”–€²³\xa0", 0.3),
+    "cp1251": ("оеаинтсрвл", 0.3),
+}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    name: str
+    remark: str = ""  # for one that the file does not declare
+    doubt: Ambiguous | None = None  # matters only if text beyond ASCII is used
+
+    def open(self, data: bytes) -> io.TextIOWrapper:
+        return io.TextIOWrapper(io.BytesIO(data), CODECS.get(self.name, self.name), newline="")
+
+
+def find_encoding(data: bytes, chosen: str) -> Encoding:
+    """A byte-order mark outranks the user's choice, which outranks everything else."""
+    marked = next((name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
+    name = marked or (chosen and _known_name(chosen))
+    if name in ("", "utf-16") and not marked:
+        name = _unmarked_utf16(data) or (name and "utf-16-le")
+    if name:
+        if problem := _problem(data, name):
+            raise DataError(problem)
+        return Encoding(name)
+    if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4096])) > 8:
+        raise DataError("The file is neither a workbook nor text. Save the table as XLSX or CSV.")
+    problem = _problem(data, "utf-8")
+    if not problem:
+        return Encoding("utf-8")
+    declared = _declared(data)
+    return Encoding(declared) if declared and not _problem(data, declared) else _weigh(data, problem)
+
+
+def _known_name(name: str) -> str:
+    try:
+        "".encode(name)
+        canonical = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise DataError(f"“{name}” is not an encoding. Use one such as {', '.join(ENCODINGS)}.") from None
+    return ALIASES.get(canonical, canonical)
+
+
+def _declared(data: bytes) -> str:
+    match = DECLARATION.match(data[:4096])
+    try:
+        name = _known_name(match[1].decode()) if match else ""
+    except DataError:
+        return ""
+    return {"iso8859-1": "cp1252", "utf-16": ""}.get(name, name)
+
+
+def _unmarked_utf16(data: bytes) -> str:
+    even, odd = (data[start:4096:2].count(0) for start in (0, 1))
+    if 10 * max(even, odd) > len(data[:4096]) and max(even, odd) > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return ""
+
+
+def _problem(data: bytes, name: str) -> str | None:
+    decoder, lines, size = codecs.getincrementaldecoder(CODECS.get(name, name))(), 1, 2**20
+    for start in range(0, len(data), size):
+        try:
+            lines += decoder.decode(data[start : start + size], start + size >= len(data)).count("\n")
+        except UnicodeError as error:
+            lines += data.count(b"\n", start, start + getattr(error, "start", 0))
+            return f"Line {lines} is not {ENCODINGS.get(name, name)} text."
+    return None
+
+
+def _weigh(data: bytes, utf8_problem: str) -> Encoding:
+    words = list(dict.fromkeys(match[0] for match in islice(FOREIGN_WORD.finditer(data), 5000)))[:300]
+    as_utf8 = re.sub(r"[\0-\x7f]", "", b" ".join(words).decode("utf-8", "replace"))
+    weights = {name: _weight(words, name) for name in TIERS if not _problem(data, name)}
+    ranked = sorted(weights, key=lambda name: -weights[name])
+    mostly_utf8 = len(as_utf8) > 4 * as_utf8.count("\ufffd")
+    if not ranked or mostly_utf8 or (ranked[0] == "cp1252" and re.search("[°µ’“”–À-ÿ]", as_utf8)):
+        raise DataError(f"{utf8_problem} The file may mix encodings: mend that line, or save it as XLSX.")
+    examples = {name: shortened(b" ".join(words[:3]).decode(CODECS.get(name, name), "replace"), 30) for name in ranked}
+    best, doubt = ranked[0], None
+    if len(ranked) > 1 and weights[best] - weights[ranked[1]] < DECISIVE:
+        choices = {name: f"{ENCODINGS[name]}: “{examples[name]}”" for name in ranked}
+        doubt = Ambiguous("The file has too little text to tell its encoding.", "encoding", choices)
+    return Encoding(best, f"The text is read as {ENCODINGS[best]}, which gives “{examples[best]}”.", doubt)
+
+
+def _weight(words: list[bytes], name: str) -> float:
+    """The logarithm of the words' likelihood, as everyday text or, less likely, as names of any characters."""
+    texts = [word.decode(CODECS.get(name, name), "replace") for word in words]
+    everyday, names = (
+        sum(math.log(1 / 30 if letter.isascii() else chances.get(letter, NEVER)) for letter in "".join(texts))
+        for chances in _chances(name)
+    )
+    weight = max(everyday, names + math.log(0.1)) + math.log(PRIORS.get(name, 1))
+    for pair in (pair for text in texts for pair in pairwise(text)):
+        # Accents stand singly among ASCII letters; the other scripts come in runs.
+        foreign = sum(not letter.isascii() for letter in pair)
+        if name == "cp1252":
+            weight += math.log(0.1) * (foreign == 2)
+        elif foreign == 1 and all(map(str.isalpha, pair)):
+            weight += math.log(0.01)
+    return weight
+
+
+@cache
+def _chances(name: str) -> tuple[dict[str, float], dict[str, float]]:
+    """Of each character, with and without favour for the common ones."""
+    chances: dict[str, float] = {}
+    for first, last, share in TIERS[name]:
+        codes = (code.to_bytes(1 if code < 256 else 2) for code in range(first, last + 1))
+        if name in EUC and first > 0xA100:
+            codes = (code for code in codes if code[1] > 0xA0)
+        decoded = (code.decode(CODECS.get(name, name), "replace") for code in codes)
+        tier = {letter for letter in decoded if len(letter) == 1 and letter != "\ufffd"} - chances.keys()
+        chances |= dict.fromkeys(tier, share / len(tier))
+    common, share = COMMON[name]
+    favoured = chances | {letter: chances.get(letter, 0) + share / len(common) for letter in common}
+    return favoured, {letter: chance / (1 - share) for letter, chance in chances.items()}

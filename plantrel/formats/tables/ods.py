@@ -1,0 +1,79 @@
+"""OpenDocument spreadsheets. calamine would lay repeated cells out unchecked, and lose errors and merges."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from xml.etree.ElementTree import Element
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables.grid import Grid, span
+from plantrel.formats.tables.safe_xml import attributes, xml_events
+from plantrel.formats.tables.sheet import RawRow, Sheet
+from plantrel.formats.values.text import Cell
+
+OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+MOST_SPACES = 100
+
+
+def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
+    sheets, hidden_styles = [], set()
+    with archive.open("content.xml") as content:
+        events = xml_events(content)
+        for event, tag, element in events:
+            if (event, tag) == ("end", "style") and (table := element.find("{*}table-properties")) is not None:
+                if attributes(table).get("display") == "false":
+                    hidden_styles.add(attributes(element).get("name"))
+            elif (event, tag) == ("start", "table") and attributes(element).get("style-name") not in hidden_styles:
+                sheets.append(Sheet(attributes(element).get("name", "Sheet"), _rows(events, element)))
+            elif (event, tag) == ("start", "text"):
+                raise DataError("The file is a text document, not a spreadsheet.")
+    return sheets
+
+
+def _rows(events: Iterator[tuple[str, str, Element]], table: Element) -> Iterator[RawRow]:
+    grid = Grid()
+    for event, tag, row in events:
+        if row is table:
+            return
+        if (event, tag) == ("end", "table-row"):
+            for cell in row:
+                given = attributes(cell)
+                value = "" if cell.tag.endswith("covered-table-cell") else _value(cell, given)
+                repeats = span(given.get("number-columns-repeated"))
+                if value == "":
+                    grid.column += repeats
+                    continue
+                for _ in range(repeats):
+                    grid.put(value, down=span(given.get("number-rows-spanned")))
+            yield from grid.end_row(span(attributes(row).get("number-rows-repeated")))
+            row.clear()
+
+
+def _value(cell: Element, given: dict[str, str]) -> Cell:
+    kind = cell.get(f"{OFFICE}value-type")
+    shown = "\n".join(map(_text, cell.iterfind("{*}p")))
+    if "error" in (value for name, value in cell.attrib.items() if name.endswith("value-type")):
+        return "#ERROR!"
+    if kind in ("float", "percentage", "currency"):
+        number = float(given["value"])
+        return shown if shown.startswith("0") and shown.isdecimal() and float(shown) == number else number
+    if kind == "date":
+        return datetime.fromisoformat(given["date-value"])
+    if kind == "time" and (parts := DURATION.fullmatch(given["time-value"])):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
+        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if parts[1] else 1)
+    if kind == "boolean":
+        return given["boolean-value"] == "true"
+    if "formula" in given and not kind and cell.find("{*}p") is None:
+        return "#UNCALCULATED!"
+    return shown or given.get("string-value", "")
+
+
+def _text(element: Element) -> str:
+    tag = element.tag.rpartition("}")[2]
+    if tag == "s":
+        return " " * min(span(attributes(element).get("c")), MOST_SPACES)
+    inner = "".join(_text(child) + (child.tail or "") for child in element)
+    return {"tab": "\t", "line-break": "\n"}.get(tag) or (element.text or "") + inner

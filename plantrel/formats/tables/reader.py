@@ -1,0 +1,123 @@
+"""Bytes to a table. The format is told by the content, never by the file's name."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from python_calamine import CalamineError
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.options import ReadOptions
+from plantrel.formats.tables import limits
+from plantrel.formats.tables.delimited import read_delimited
+from plantrel.formats.tables.encodings import Encoding, find_encoding
+from plantrel.formats.tables.header import Recognises, find_header
+from plantrel.formats.tables.ods import read_ods
+from plantrel.formats.tables.sheet import Sheet
+from plantrel.formats.tables.spreadsheet_xml import read_spreadsheet_xml
+from plantrel.formats.tables.table import Table
+from plantrel.formats.tables.web_page import read_web_page
+from plantrel.formats.tables.xls import read_xls
+from plantrel.formats.tables.xlsx import read_xlsx
+from plantrel.formats.values.text import quoted
+
+ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MARKUP = re.compile(r"<(?:\?xml|!doctype|!--|(?:\w+:)?workbook|html|head|body|meta|style|table|div|h\d)\b", re.I)
+DAMAGE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, RuntimeError, ValueError),
+    *(EOFError, OSError, OverflowError, AssertionError),
+)
+
+
+def read_table(data: bytes, options: ReadOptions | None = None, recognises: Recognises = lambda _: False) -> Table:
+    """Proposes the sheet and the header row that the options leave open, by the headers that it `recognises`."""
+    options = options or ReadOptions()
+    limits.check_file_size(len(data))
+    encoding = delimiter = None
+    if data.startswith(ZIP_SIGNATURE):
+        sheets = _read_archive(data, options.sheet)
+    elif data.startswith(OLD_OFFICE_SIGNATURE):
+        sheets = read_xls(data)
+    elif data.startswith(b"%PDF"):
+        raise DataError("The file is a PDF. Export the table as XLSX or CSV.")
+    else:
+        encoding = find_encoding(data, options.encoding)
+        sheets, delimiter = _read_text(data, encoding, recognises)
+
+    sheet = _choose(sheets, options.sheet, recognises)
+    header_row = options.header_row
+    if header_row is None:
+        head = sheet.head
+        header_row = head[find_header(head, recognises).index][0]
+    names = [each.name for each in sheets if each.name and (each.rows or options.sheet)]
+    table = Table(sheet, header_row, sheets=names, encoding=encoding, delimiter=delimiter)
+    if not options.sheet and (others := [name for name in names if name != sheet.name]):
+        table.warnings.insert(0, f"Only the sheet “{sheet.name}” is read, not {quoted(others, 10)}.")
+    return table
+
+
+def unpacked_size(data: bytes) -> int:
+    """How much work the file is, known at once. Refuses one that is over a limit of size."""
+    limits.check_file_size(len(data))
+    size = len(data)
+    if data.startswith(ZIP_SIGNATURE):
+        with suppress(*DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    limits.check_unpacked_size(size)
+    return size
+
+
+def _read_archive(data: bytes, only: str) -> list[Sheet]:
+    unpacked_size(data)
+    with _damage_named("a workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return read_xlsx(data, archive, only)
+        if "content.xml" in archive.namelist():
+            return read_ods(archive)
+    raise DataError("The file is an archive, but neither an XLSX nor an ODS workbook. Unpack it, or save it as one.")
+
+
+def _read_text(data: bytes, encoding: Encoding, recognises: Recognises) -> tuple[list[Sheet], str | None]:
+    text = encoding.open(data)
+    opening = text.read(4096)
+    text.seek(0)
+    if not MARKUP.match(opening.lstrip()):
+        sheet, delimiter = read_delimited(text, recognises)
+        return [sheet], delimiter
+    text.read(len(opening) - len(opening.lstrip()))  # XML allows nothing before its declaration
+    with _damage_named("a table"):
+        is_excel = re.search(r"<(\w+:)?Workbook\b", opening) and "<html" not in opening.lower()
+        return (read_spreadsheet_xml if is_excel else read_web_page)(text), None
+
+
+def _choose(sheets: list[Sheet], wanted: str, recognises: Recognises) -> Sheet:
+    if wanted:
+        names = [sheet.name for sheet in sheets if sheet.name]
+        sheets = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
+        if not sheets:
+            raise DataError(f"There is no sheet “{wanted}”. The file has {quoted(names) or 'no sheets'}.")
+    filled = [sheet for sheet in sheets if sheet.rows]
+    if not filled:
+        raise DataError(f"The sheet “{wanted}” is empty." if wanted else "The file is empty.")
+
+    def promise(sheet: Sheet) -> tuple[int, bool, bool]:
+        header = find_header(sheet.head, recognises)
+        return header.known, len(sheet.rows) > header.index + 1, header.filled > 1
+
+    return max(filled, key=promise) if len(filled) > 1 else filled[0]
+
+
+@contextmanager
+def _damage_named(expected: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError:
+        raise
+    except BaseException as error:
+        # A panic in calamine arrives as a class that cannot be imported.
+        if not isinstance(error, DAMAGE) and type(error).__name__ != "PanicException":
+            raise
+        raise DataError(f"The file is damaged, or is not {expected} ({error}).") from None

@@ -1,0 +1,127 @@
+"""A sheet as named columns and the rows of records below them."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.options import NO_HEADER
+from plantrel.formats.tables.encodings import Encoding
+from plantrel.formats.tables.header import is_totals_row
+from plantrel.formats.tables.sheet import RawRow, Sheet
+from plantrel.formats.values.text import Cell, name_key, shortened, to_text
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet shows it
+    cells: list[Cell]  # one per column, and any beyond them if that is its problem; empty cells are ""
+    problem: str | None = None
+
+
+class Table:
+    def __init__(
+        self, sheet: Sheet, header_row: int, *, sheets: list[str], encoding: Encoding | None, delimiter: str | None
+    ) -> None:
+        """`delimiter` is None for a workbook, where a cell beyond the header is only a note in the margin."""
+        self.sheet, self.sheets, self.header_row, self.epoch = sheet.name, sheets, header_row, sheet.epoch
+        self.encoding, self.delimiter = encoding.name if encoding else "", delimiter or ""
+        self._rows, self._encoding = sheet.rows, encoding
+        header = next((cells for number, cells in self._raw() if number == header_row), [])
+        if not header and header_row != NO_HEADER:
+            raise DataError(f"Row {header_row} is empty, so it cannot be the header.")
+        self._width = len(header) if header and delimiter is not None else sheet.width
+        self._passed_over: dict[int, str] = {}
+        titles, filled = self._sort_rows(header)
+
+        labels = [" ".join(to_text(cell).split()) for cell in header] + [""] * (self._width - len(header))
+        # A column with neither a name nor a value is only the sheet's margin.
+        self._kept = [position for position, label in enumerate(labels) if label or position in filled]
+        self.columns, self.repeated = _unique([labels[at] or f"(column {at + 1})" for at in self._kept])
+        self.empty_columns = {place for place, position in enumerate(self._kept) if position not in filled}
+        self.row_count = len(sheet.rows) - len(titles) - bool(header) - len(self._passed_over)
+        self.warnings = list(self._warnings(titles))
+
+    def column(self, name: str) -> int | None:
+        if name in self.columns:
+            return self.columns.index(name)
+        keys = [name_key(column) for column in self.columns]
+        return keys.index(name_key(name)) if name_key(name) in keys else None
+
+    def batches(self) -> Iterator[list[Row]]:
+        for rows in self._rows.batches():
+            yield [
+                self._row(number, cells)
+                for number, cells in rows
+                if number > self.header_row and number not in self._passed_over
+            ]
+
+    def rows(self) -> Iterator[Row]:
+        return (row for rows in self.batches() for row in rows)
+
+    def require_rows(self) -> None:
+        if not self.row_count:
+            raise DataError(f"There are no rows below the header (row {self.header_row}).")
+
+    def require_sure_encoding(self, used: Collection[int]) -> None:
+        """A doubtful encoding matters only if the header or a used column holds more than ASCII."""
+        if self._encoding and self._encoding.doubt:
+            cells = (row.cells[position] for row in self.rows() for position in used)
+            if not ("".join(self.columns).isascii() and all(str(cell).isascii() for cell in cells)):
+                raise self._encoding.doubt
+
+    def _raw(self) -> Iterator[RawRow]:
+        return (row for rows in self._rows.batches() for row in rows)
+
+    def _sort_rows(self, header: list[Cell]) -> tuple[list[RawRow], set[int]]:
+        """Notes the rows that are not records. Gives the titles, and the columns that hold anything."""
+        titles, unseen = [], set(range(self._width))
+        for place, (number, cells) in enumerate(self._raw(), 1):
+            if number < self.header_row:
+                titles.append((number, cells))
+            elif number > self.header_row:
+                if cells == header:
+                    self._passed_over[number] = "the header again"
+                elif is_totals_row(cells, last=place == len(self._rows)):
+                    self._passed_over[number] = "totals"
+                elif unseen:
+                    unseen -= {position for position in unseen if position < len(cells) and cells[position] != ""}
+        return titles, set(range(self._width)) - unseen
+
+    def _row(self, number: int, cells: list[Cell]) -> Row:
+        if len(cells) == len(self._kept) == self._width:
+            return Row(number, cells)
+        kept = [cells[position] if position < len(cells) else "" for position in self._kept]
+        if all(cell == "" for cell in cells[self._width :]):
+            return Row(number, kept)
+        problem = (
+            f"it has {len(cells)} cells, but the header (row {self.header_row}) has {self._width}; "
+            "look for a separator inside a value"
+        )
+        return Row(number, kept + cells[self._width :], problem)
+
+    def _warnings(self, titles: list[RawRow]) -> Iterator[str]:
+        if self._encoding and self._encoding.remark:
+            yield self._encoding.remark
+        if titles:
+            first = shortened(next(cell for cell in titles[0][1] if cell != ""))
+            above = "row above it is" if len(titles) == 1 else f"{len(titles):,} rows above it are"
+            yield f"The header is row {self.header_row}. The {above} passed over, from “{first}”."
+        for what in dict.fromkeys(self._passed_over.values()):
+            numbers = [str(number) for number, kind in self._passed_over.items() if kind == what]
+            more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
+            yield f"Passed over as {what}: row {', '.join(numbers[:10])}{more}."
+
+
+def _unique(labels: list[str]) -> tuple[tuple[str, ...], set[str]]:
+    """Later twins gain a number. Also gives every name that has a twin."""
+    counts, names, taken, twins = Counter(map(name_key, labels)), [], set(), set()
+    for label in labels:
+        name, number = label, 1
+        while name_key(name) in taken:
+            number += 1
+            name = f"{label} ({number})"
+        names.append(name)
+        taken.add(name_key(name))
+        if counts[name_key(label)] > 1:
+            twins.add(name)
+    return tuple(names), twins

@@ -1,0 +1,56 @@
+"""Excel 97-2003 workbooks. xlrd, unlike calamine, shows their errors and number formats."""
+
+import io
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables.number_formats import as_shown
+from plantrel.formats.tables.sheet import RawRow, Sheet
+from plantrel.formats.values.moments import EXCEL_EPOCH, MAC_EPOCH
+from plantrel.formats.values.text import Cell
+
+DATE, BOOLEAN, ERROR = 3, 4, 5  # xlrd's cell types
+FIRST_REAL_DATE = 367  # a smaller serial is a time of day or a duration
+
+
+def read_xls(data: bytes) -> list[Sheet]:
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in data:
+        raise DataError("The workbook is protected by a password. Save a copy without one.")
+    try:
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+        sheets = [Sheet(sheet.name, _rows(book, sheet)) for sheet in book.sheets() if not sheet.visibility]
+    except DataError:
+        raise
+    except Exception as error:  # xlrd answers damage with whatever its code stumbles on
+        raise DataError(f"The file is damaged, protected, or not an XLS workbook ({error}).") from None
+    for sheet in sheets:
+        sheet.epoch = MAC_EPOCH if book.datemode else EXCEL_EPOCH
+    return sheets
+
+
+def _rows(book: Any, sheet: Any) -> Iterator[RawRow]:
+    rows = [[_value(book, cell) for cell in cells] for cells in sheet.get_rows()]
+    for top, below, column, _ in sheet.merged_cells:
+        for cells in rows[top + 1 : below] if column < len(rows[top]) else ():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = rows[top][column]
+    return enumerate(rows, 1)
+
+
+def _value(book: Any, cell: Any) -> Cell:
+    if cell.ctype == ERROR:
+        return "#ERROR!"
+    if cell.ctype == BOOLEAN:
+        return bool(cell.value)
+    if not isinstance(cell.value, float):
+        return str(cell.value)
+    number_format = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+    if cell.ctype == DATE and abs(cell.value) < 200_000:
+        days = timedelta(days=cell.value)
+        elapsed = cell.value < FIRST_REAL_DATE or "[h" in number_format.lower()
+        return days if elapsed else (MAC_EPOCH if book.datemode else EXCEL_EPOCH) + days
+    return as_shown(cell.value, number_format)

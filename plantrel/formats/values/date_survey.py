@@ -1,0 +1,108 @@
+"""What the cells of one column tell of its order of day, month and year."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.options import DATE_ORDERS
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.values.days import day_readings
+from plantrel.formats.values.moments import ISO, SERIAL, order_question, spelt_out, split_clock
+from plantrel.formats.values.text import Cell, ascii_signs
+
+PLANNING_HORIZON = timedelta(days=366)
+
+
+@dataclass
+class DateSurvey:
+    column: str
+    readings: dict[str, dict[str, date]] = field(default_factory=dict)  # of the spellings that need an order
+    serial: str = ""
+    typed_days: set[int] = field(default_factory=set)  # of the month, in a workbook's own date cells
+
+    def add(self, cell: Cell) -> None:
+        if isinstance(cell, date):
+            self.typed_days.add(cell.day)
+            return
+        text = ascii_signs(cell)
+        if ISO.fullmatch(text) or len(text) > 100:
+            return
+        if SERIAL.fullmatch(text):
+            self.serial = self.serial or text
+            return
+        try:
+            day_text, _ = split_clock(text)
+        except DataError:  # its row will say so
+            return
+        if 0 < len(readings := day_readings(day_text)) < len(DATE_ORDERS) or len(set(readings.values())) > 1:
+            self.readings[day_text] = readings
+
+    @property
+    def possible(self) -> list[str]:
+        """The orders that every cell fits."""
+        orders = [order for order in DATE_ORDERS if all(order in days for days in self.readings.values())]
+        if self.readings and "ymd" in orders and self._year_first_is_absurd(orders):
+            orders.remove("ymd")
+        return orders
+
+    def settle(self, elsewhere: list[list[str]], *, minguo_likely: bool) -> str:
+        """The column's order, or "" if it needs none. `elsewhere` holds what the other columns allow."""
+        if not self.readings:
+            return ""
+        orders = self.possible
+        if not orders:
+            raise self._mixed()
+        orders = [order for order in orders if all(order in allowed for allowed in elsewhere)] or orders
+        if orders == ["ymd", "minguo"] and minguo_likely:
+            return "minguo"
+        for text, days in self.readings.items():
+            if len({days[order] for order in orders}) > 1:
+                message = f"In the column “{self.column}”, no date shows how “{text}” is meant."
+                raise order_question(message, text, {order: days[order] for order in orders})
+        return orders[0]
+
+    def remarks(self, order: str) -> Iterator[str]:
+        for text, days in self.readings.items():
+            if order in days:
+                yield f"“{self.column}” is read {DATE_ORDERS[order]}: “{text}” is {spelt_out(days[order])}."
+                break
+        if self.serial:
+            yield f"In “{self.column}”, numbers such as {self.serial} are read as a spreadsheet's serial dates."
+        text_days = [days[order].day for days in self.readings.values() if order in days]
+        if text_days and self.typed_days and max(self.typed_days) <= 12 < min(text_days):
+            yield (
+                f"In “{self.column}”, the days up to the 12th are date cells and the later ones are text. The "
+                "spreadsheet may have swapped day and month in the first kind: check them against their source."
+            )
+
+    def _year_first_is_absurd(self, orders: list[str]) -> bool:
+        """Taken for years, the days of 14/02/21 and 28/02/21 scatter one month over decades."""
+        rivals = [order for order in orders if order in ("dmy", "mdy")]
+        days = {order: [readings[order] for readings in self.readings.values()] for order in ("ymd", *rivals)}
+        spans = {order: max(each) - min(each) for order, each in days.items()}
+        monthly = {day.day for day in days["ymd"]} == {1}
+        horizon = date.today() + PLANNING_HORIZON
+        return any(
+            max(days[order]) <= horizon < max(days["ymd"])
+            or (spans["ymd"] > 3 * spans[order] and max(days[order]) <= horizon and not monthly)
+            for order in rivals
+        )
+
+    def _mixed(self) -> Ambiguous:
+        fits = {order: [text for text, days in self.readings.items() if order in days] for order in DATE_ORDERS}
+        orders = sorted((order for order in fits if fits[order]), key=lambda order: -len(fits[order]))
+        misfits = {order: next(text for text, days in self.readings.items() if order not in days) for order in orders}
+        odd = misfits[orders[0]]
+        usual = misfits[next(iter(self.readings[odd]))]
+        return Ambiguous(
+            f"The column “{self.column}” mixes ways of writing dates, such as “{usual}” and “{odd}”.",
+            "date_order",
+            {order: f"{DATE_ORDERS[order]}: “{misfits[order]}” is a bad row" for order in orders},
+        )
+
+
+def is_korean_or_japanese(text: str) -> bool:
+    """There, 93/01/30 is 1993."""
+    return bool(re.search("[\u3040-\u30ff\uac00-\ud7a3]", text))

@@ -1,0 +1,89 @@
+"""Numbers, with either decimal mark and any thousands separator."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+from plantrel.engine.errors import DataError
+from plantrel.formats.options import DECIMAL_MARKS
+from plantrel.formats.questions import Ambiguous
+from plantrel.formats.values.text import Cell, ascii_signs, shortened
+
+_GROUPED = r"[1-9]\d{0,2}(?:(?:,\d{3})+|(?: \d{3})+|(?:'\d{3})+)"
+_WITH_POINT = re.compile(rf"[+-]?(?:(?:\d+|{_GROUPED})(?:\.\d*)?|\.\d+)|[+-]?\d+(?:\.\d*)?[eE][+-]?\d+", re.ASCII)
+_SWAP_MARKS = str.maketrans(".,", ",.")
+_DROP_SEPARATORS = str.maketrans("", "", ", '")
+
+
+def number_readings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that it fits."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return dict.fromkeys(DECIMAL_MARKS, float(cell)) if math.isfinite(cell) else {}
+    text = ascii_signs(cell) if isinstance(cell, str) else ""
+    readings = {}
+    for mark, spelling in (("point", text), ("comma", text.translate(_SWAP_MARKS))):
+        if _WITH_POINT.fullmatch(spelling) and math.isfinite(value := float(spelling.translate(_DROP_SEPARATORS))):
+            readings[mark] = value
+    return readings
+
+
+def to_number(cell: Cell, decimal: str = "") -> float:
+    """With no `decimal`, the cell must speak for itself, and a lone point marks decimals."""
+    readings = number_readings(cell)
+    if decimal in readings:
+        return readings[decimal]
+    if not readings:
+        raise DataError(f"“{shortened(cell)}” is not a number")
+    if decimal:
+        raise DataError(f"“{shortened(cell)}” is not a number written like {DECIMAL_MARKS[decimal]}")
+    if len(set(readings.values())) > 1 and "," in ascii_signs(cell):
+        raise _question(f"“{cell}” could be {readings['point']:.0f} or {readings['comma']:.3f}", cell)
+    return next(iter(readings.values()))
+
+
+@dataclass
+class NumberSurvey:
+    """What the cells of one column tell of its decimal mark."""
+
+    column: str
+    proofs: dict[str, Cell] = field(default_factory=dict)  # a cell that only this mark fits
+    doubtful: dict[str, Cell] = field(default_factory=dict)  # a cell that both fit, by its separator
+    has_small_whole: bool = False
+    has_padded: bool = False
+
+    def add(self, cell: Cell) -> None:
+        if not isinstance(cell, str):
+            return
+        if cell.isdecimal():
+            self.has_small_whole |= len(cell) <= 3 and int(cell) > 0
+            return
+        readings = number_readings(cell)
+        if len(readings) == 1:
+            self.proofs.setdefault(next(iter(readings)), cell)
+        elif len(set(readings.values())) == 2:
+            self.doubtful.setdefault("," if "," in ascii_signs(cell) else ".", cell)
+            self.has_padded |= cell.endswith("0")
+
+    def settle(self, elsewhere: set[str], delimiter: str) -> str:
+        """The column's mark. `elsewhere` holds those that the file's other columns prove."""
+        if len(self.proofs) == 2:
+            point, comma = self.proofs["point"], self.proofs["comma"]
+            raise Ambiguous(
+                f"The column “{self.column}” mixes two ways of writing numbers: “{point}” and “{comma}”.",
+                "decimal",
+                {"point": f"“{comma}” is a bad row", "comma": f"“{point}” is a bad row"},
+            )
+        if len(proven := set(self.proofs) or elsewhere) == 1:
+            return next(iter(proven))
+        if doubtful := self.doubtful.get(",") or (self._points_may_group(delimiter) and self.doubtful.get(".")):
+            raise _question(f"In the column “{self.column}”, “{doubtful}” could have decimals or thousands.", doubtful)
+        return "point"
+
+    def _points_may_group(self, delimiter: str) -> bool:
+        # Semicolons are the habit of countries that write a thousand as 1.000. So is 950 beside 1.200.
+        return delimiter == ";" or (self.has_small_whole and (self.has_padded or delimiter != ","))
+
+
+def _question(message: str, cell: Cell) -> Ambiguous:
+    meanings = {mark: f"“{cell}” is {value:.10g}" for mark, value in number_readings(cell).items()}
+    return Ambiguous(message, "decimal", meanings)

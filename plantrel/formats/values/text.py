@@ -1,0 +1,63 @@
+"""Cells as text, and the forms in which two spellings are compared."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, time, timedelta
+from functools import lru_cache
+
+Cell = str | int | float | bool | date | time | timedelta
+# What a spreadsheet would run as a formula, behind any marks that already guard it.
+FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+FORMULA_ERRORS = frozenset(
+    {"#ERROR!", "#UNCALCULATED!", "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+)
+_NO_VALUE = frozenset({"", "-", "--", "–", "—", "－", "n/a", "na", "n.a.", "null", "nan", "nat", "\\n", "無", "없음"})
+_ASCII_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\u2212\u2010\u2011\u2019\u00a0\u202f\u2009\u3000", "---'    ", "\u200e\u200f"
+)
+
+
+def to_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return normal_text(cell)
+    if isinstance(cell, float):
+        # A workbook stores the unit name 41 as the number 41.0.
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else f"{cell:.15g}"
+    return str(cell).upper() if isinstance(cell, bool) else str(cell)
+
+
+def normal_text(text: str) -> str:
+    """One way of storing accents and line breaks."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def ascii_signs(cell: Cell) -> str:
+    """Full-width and typographic signs as ASCII. Not NFKC, which would read 10² as 102."""
+    text = to_text(cell)
+    return (text if text.isascii() else text.translate(_ASCII_FORMS)).strip()
+
+
+def is_blank(cell: Cell) -> bool:
+    """Empty, or one of the marks that people and databases put where a number or date is missing."""
+    return isinstance(cell, str) and len(cell) < 5 and cell.lower() in _NO_VALUE
+
+
+@lru_cache(4096)
+def name_key(name: str) -> str:
+    """What two spellings of a header or a keyword have in common."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return re.sub(r"[\s_*:.]+|(?<=.)-", "", folded) or folded
+
+
+def quoted(names: Iterable[str], most: int = 30) -> str:
+    listed = [f"“{shortened(name)}”" for name in names]
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
+
+
+def shortened(cell: Cell, length: int = 60) -> str:
+    """For a message."""
+    text = " ".join(to_text(cell).split())
+    return text if len(text) <= length else f"{text[: length - 1]}…"
