@@ -78,8 +78,13 @@ def bulk_create(rows: int) -> float:
         parts = {(u, c): Component.objects.create(unit=units[u], name=c) for u in UNITS for c in COMPONENTS}
         events = [
             Event(
-                **{"unit": units[unit], "component": parts[unit, part], "kind": kind, "cause": cause},
-                **{"start": start.replace(tzinfo=UTC), "end": end.replace(tzinfo=UTC), "description": text},
+                unit=units[unit],
+                component=parts[unit, part],
+                kind=kind,
+                cause=cause,
+                start=start.replace(tzinfo=UTC),
+                end=end.replace(tzinfo=UTC),
+                description=text,
             )
             for unit, part, start, end, kind, cause, text in simulated_rows(rows)
         ]

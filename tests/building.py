@@ -1,13 +1,14 @@
 """Short ways to make records and files, through the same services as users."""
 
 import html
-import io
 from pathlib import Path
 
-import xlsxwriter
-
-from apps.core.models import Membership, User
+from apps.core.models import Change, Membership, User
+from apps.core.resources import RESOURCES
 from apps.core.services import save_record
+from apps.imports import services as imports
+from apps.imports.models import ImportedRow
+from apps.imports.options import Options, mapping_options
 from apps.life.analyses import WEIBULL
 from apps.runs.execution import execute
 from apps.runs.services import submit
@@ -51,11 +52,27 @@ def text_of(response):
     return html.unescape(response.content.decode())
 
 
-def workbook(*sheets):
-    output = io.BytesIO()
-    with xlsxwriter.Workbook(output, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
-        for rows in sheets:
-            sheet = book.add_worksheet()
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-    return output.getvalue()
+def load(plant, content, record_type="events", *, dry_run=False, actor=None, name="log.csv", **options):
+    """The report of importing a file. `map`, `set` and `value` are lists, as on the command line."""
+    mapped = mapping_options(*(options.pop(option, ()) for option in ("map", "set", "value")))
+    source = imports.upload(actor, plant, record_type, name, content.encode() if isinstance(content, str) else content)
+    step = imports.preview if dry_run else imports.commit
+    attempt = step(actor, source, Options(**{"create_assets": True} | mapped | options))
+    if attempt.problem:
+        raise attempt.problem
+    return attempt.report | {"source": source}
+
+
+def everything():
+    return {model: model.objects.count() for model in (*RESOURCES, Change, ImportedRow)}
+
+
+def merged_episodes(events):
+    """Their number and hours, once each unit's overlapping or touching rows are joined."""
+    merged = []
+    for unit, start, end in events.order_by("unit_id", "start").values_list("unit", "start", "end"):
+        if merged and merged[-1][0] == unit and start <= merged[-1][2]:
+            merged[-1][2] = max(merged[-1][2], end)
+        else:
+            merged.append([unit, start, end])
+    return len(merged), round(sum((end - start).total_seconds() for _, start, end in merged) / 3600, 3)

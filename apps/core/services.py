@@ -112,7 +112,7 @@ def dependants(record: Record) -> str:
 def snapshot(record: Record) -> dict[str, Any]:
     """The record's fields for the change log. A link keeps its target's name, which may change or vanish."""
     values = {}
-    for name, is_link in _logged_fields(type(record)):
+    for name, is_link in _logged_fields(record._meta.model):
         value = getattr(record, name)
         values[name] = {"id": value.pk, "name": str(value)} if is_link and value else value
     return values

@@ -17,8 +17,8 @@ LARGEST_NUMBER = 1e12
 
 def validate_alone(record: Record) -> None:
     """Everything but the rules on series. Times without an offset become instants in the plant's zone."""
-    links, fields = _checked_fields(type(record))
-    values = vars(record)
+    links, fields = _checked_fields(record._meta.model)
+    values = record.__dict__
     for link in links:
         if not link.null and values[link.attname] is None:
             raise ValidationError({link.name: f"The {link.verbose_name} is missing."})

@@ -41,7 +41,7 @@ class UploadForm(forms.Form):
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.types = [kind for kind in record_types().values() if kind.resource.addable_by(user)]
-        self.types.sort(key=lambda kind: (kind.model._meta.app_label == "core", not kind.resource.time_field))
+        self.types.sort(key=lambda kind: {"logs": -1, "core": 1}.get(kind.model._meta.app_label, 0))
         self.fields["record_type"].choices = [(kind.resource.slug, kind.resource.title) for kind in self.types]  # type: ignore[attr-defined]
         self.plants = Plant.where_user_is(user, frozenset(Role) - {Role.VIEWER})
         empty_label = None if len(self.plants) == 1 else "Choose…"

@@ -58,10 +58,9 @@ class EventType(PeriodType):
 
     def remarks(self, given: Collection[str]) -> Iterator[str]:
         if "kind" not in given:
-            exceptions = ["a planned one is an outage"] * ("forced" in given)
-            exceptions += ["one that leaves some output is a derate"] * _tells_derates(given)
-            but = f", except that {' and '.join(exceptions)}" if exceptions else ""
-            yield f"No column gives the kind, so every event is a failure{but}."
+            exceptions = ["Planned ones are outages instead."] * ("forced" in given)
+            exceptions += ["Those that leave some output are derates instead."] * _tells_derates(given)
+            yield " ".join(["No column gives the kind, so every event is a failure.", *exceptions])
         elif "forced" not in given:
             yield "No column says forced or planned, so an event is forced unless its kind says otherwise."
 

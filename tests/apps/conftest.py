@@ -2,8 +2,9 @@ import pytest
 
 from apps.assets.models import Component, ComponentType, MeterReading, MeterReplacement, PartSet, PartType
 from apps.core.models import Membership, Plant, User
+from apps.grid.models import OutageRate
 from apps.life.models import LifeSample
-from apps.logs.models import Event, ExcludedPeriod, Overhaul
+from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
 from tests.building import add
 
 
@@ -16,6 +17,7 @@ def records(unit):
     part = add(
         PartType, plant=plant, code="B1", name="Basket", pieces_per_set=16, life_eoh=24000, price="10.50", **notes
     )
+    rate = {"network": "RBTS", "element": "branch", "index": 1, "failures_per_year": 1.5, "repair_hours": 10}
     colleague = add(User, username="colleague", password="!")
     made = [
         *(plant, unit, kind, component, part, colleague),
@@ -25,6 +27,8 @@ def records(unit):
         add(PartSet, plant=plant, serial="001", part_type=part, installed_in=unit, **notes),
         add(Event, unit=unit, component=component, start="2020-06-01T08:00:30Z", description="secret"),
         add(Overhaul, unit=unit, start="2020-09-01T00:00Z", end="2020-09-20T00:00Z", eoh=4000, description="secret"),
+        add(Inspection, unit=unit, component=component, inspected_at="2020-07-01T00:00Z", result="good", **notes),
+        add(OutageRate, plant=plant, **rate, **notes),
         add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
         add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),
     ]

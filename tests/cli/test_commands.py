@@ -74,3 +74,24 @@ def test_help_and_pages_do_not_load_the_slow_libraries(tmp_path):
         "import plantrel.site.wsgi, plantrel.site.urls; print({'scipy', 'numba', 'pandas'} & set(sys.modules))"
     )
     assert command(tmp_path, "-c", script, program=[sys.executable]).stdout == "set()\n"
+
+
+def test_an_ambiguous_file_names_the_option_that_settles_it(tmp_path, capsys):
+    path = tmp_path / "ages.csv"
+    path.write_text('time\n"1,200"\n"2,500"\n950\n')
+    assert main(["fit", str(path)]) == 2
+    assert "--decimal point (“1,200” is 1200) or --decimal comma (“1,200” is 1.2)" in capsys.readouterr().err
+    assert main(["fit", str(path), "--decimal", "point", "--method", "moments", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["mttf"] == pytest.approx(1550)
+
+
+def test_import_asks_maps_writes_bad_rows_and_undoes(tmp_path):
+    (tmp_path / "log.csv").write_text("Date,Type\n03/04/2020,X1\n05/04/2020,X2\n")
+    load = ("import", "events", "log.csv", "--plant", "North", "--create-assets", "--set", "unit=GT1", "--json")
+    asked = command(tmp_path, *load)
+    assert (asked.returncode, asked.stdout, "--date-order dmy" in asked.stderr) == (2, "", True)
+    answers = ("--date-order", "dmy", "--value", "kind:X1=derate", "--skip-bad-rows", "--bad-rows", "bad.csv")
+    report = json.loads(command(tmp_path, *load, *answers).stdout)
+    assert (report["created"], report["first_start"]) == (1, "2020-04-03T00:00:00+00:00")
+    assert (tmp_path / "bad.csv").read_text("utf-8").endswith(",05/04/2020,X2\n")
+    assert command(tmp_path, "undo-import", report["id"]).stdout == "Removed 1 event and 1 asset.\n"

@@ -55,6 +55,21 @@ def test_a_run_survives_kill_9_of_its_worker_and_then_of_the_server(tmp_path):
         assert (done["state"], done["attempts"], done["result"]["failures"]) == ("succeeded", 3, 500_000)
 
 
+def test_a_large_import_survives_kill_9_and_is_applied_once(tmp_path):
+    text = "unit,start,notes\n" + "".join(f"GT1,2021-01-01,{number:040}\n" for number in range(25_000))
+    with Server(tmp_path) as server:
+        plant = server.api("plants/", {"name": "North"})
+        url = f"imports/{server.api('imports/', {'plant': plant['id'], 'text': text, 'create_assets': True})['id']}/"
+        wait_for(lambda: server.api(url)["job"]["progress"] > 0)
+        processes = server.descendants()
+        server.stop(signal.SIGKILL)
+        wait_for(lambda: not any(map(alive, processes)))
+    with Server(tmp_path) as again:
+        assert again.api("events/")["count"] in (0, 25_000)
+        wait_for(lambda: again.api(url)["job"]["state"] == "succeeded")
+        assert (again.api(url)["state"], again.api("events/")["count"]) == ("imported", 25_000)
+
+
 def test_a_long_write_by_someone_else_does_not_make_a_worker_look_dead(tmp_path):
     with Server(tmp_path) as server:
         run = slow_run(server)

@@ -26,9 +26,29 @@ def test_every_column_is_read():
         ("time,entry\n5,6", "entry .6. is later than time"),
         ("time,censored\n5,1", "“censored” looks like the status"),
         ("time,qty\n5,12", "“qty” looks like the count"),
-        ("time;status\n1.200;failure\n950;failure", "could mark decimals or thousands"),
+        ("time;status\n1.200;failure\n950;failure", "could have decimals or thousands"),
+        ("time,Time (h)\n5,6", "more than one column for “time”"),
+        ("time (h),entry (days)\n50,1", "not in one unit"),
+        ("time\n", "no rows"),
     ],
 )
 def test_bad_input_names_row_and_cause(text, cause):
     with pytest.raises(DataError, match=cause):
         read_life_data(text.encode())
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "軸承壽命試驗\n\n時間(小時);狀態\n1.200,5;故障\n950;設限\n合計;2.150,5".encode("big5"),
+        '시간,상태\n"1,200.5",고장\n９５０,중도절단'.encode("cp949"),
+    ],
+)
+def test_an_untidy_file_gives_the_same_sample(data):
+    assert read_life_data(data).observations == (Observation(1200.5), Observation(950, "suspension"))
+
+
+def test_a_column_can_be_mapped_and_an_unlabelled_total_is_pointed_out():
+    data = read_life_data(b"Age\n10,5\n20\n30\n60,5", mapping={"time": "age"})
+    assert [observation.time for observation in data.observations] == [10.5, 20, 30, 60.5]
+    assert "is the sum of the others" in data.warnings[-1]

@@ -14,7 +14,7 @@ from apps.core import services
 from apps.core.models import Record
 from apps.imports.planning.duplicates import comparable
 from apps.imports.planning.plan import Plan, Progress
-from apps.imports.reading.register import Missing, exact_key, save_with_links
+from apps.imports.reading.register import Missing, Reach, exact_key, save_with_links
 from apps.imports.record_types import Values
 from plantrel.engine.errors import DataError
 from plantrel.formats.tables.table import Row
@@ -40,36 +40,40 @@ class OneByOnePlan(Plan):
         self.tie_to_source(keys, written, written)
 
     def _save_rows(self, progress: Progress) -> None:
-        """A part may be listed before what it is part of, so a row that misses a name waits for the next round."""
+        """A part may be listed before what it is part of. Its row waits; the search widens only when none can go."""
         waiting = list(self.reader.table.rows())
-        patient = "parent" in self.reader.translators
-        self.register.may_create_components &= not patient
+        reach, again = (Reach.PATH if "parent" in self.reader.translators else Reach.CREATE), False
         while waiting:
-            rows, waiting = waiting, []
-            for place, row in enumerate(rows):
+            rows, waiting = self._orphans_first(waiting) if again and reach is Reach.CREATE else (waiting, [])
+            self.register.reach, before = reach, len(rows) + len(waiting)
+            for place, row in enumerate(rows, 1):
                 try:
-                    self._save_row(row)
+                    self._save_row(row, again)
                 except (DataError, ValidationError) as error:
-                    if patient and isinstance(error, Missing):
+                    if isinstance(error, Missing) and reach < Reach.CREATE:
                         waiting.append(row)
                     else:
                         self.reject(row.number, error)
                 progress(1 - (len(rows) - place + len(waiting)) / self.reader.table.row_count)
-            if len(waiting) == len(rows):
-                patient, self.register.may_create_components = False, self.register.may_create
-                waiting.sort(key=self._has_listed_parent(waiting))
+            reach, again = (Reach.PATH if len(waiting) < before else Reach(reach + 1)), True
 
-    def _has_listed_parent(self, rows: list[Row]) -> Any:
-        """A sort key that puts first the rows whose parent is in no row, and so must be created."""
-        text, positions = self.reader.text, self.reader.mapping.positions
-        names = {exact_key(str(row.cells[positions["name"][0]])) for row in rows} if "name" in positions else set()
-        return lambda row: exact_key(text("parent", row.cells).rpartition(">")[2]) in names
+    def _orphans_first(self, rows: list[Row]) -> tuple[list[Row], list[Row]]:
+        """The rows whose parent is in no row, and so must be created; and those that may wait for them."""
 
-    def _save_row(self, row: Row) -> None:
+        def named(field: str, row: Row) -> tuple[str, str]:
+            unit, name = (self.reader.text(each, row.cells) for each in ("unit", field))
+            return exact_key(unit), exact_key(name.rpartition(">")[2])
+
+        listed = {named("name", row) for row in rows}
+        later = [row for row in rows if named("parent", row) in listed]
+        orphans = [row for row in rows if named("parent", row) not in listed]
+        return (orphans, later) if orphans else (later, [])
+
+    def _save_row(self, row: Row, again: bool) -> None:
         written = self.fingerprints.as_written(row)
         if not row.problem and (written in self._seen or written in self.past):
             self.duplicates += 1
-        elif (values := self.reader.read(row)) is None:
+        elif (values := self.reader.read(row, again=again)) is None:
             self.ignored += 1
         else:
             self._save([(row.number, values)], written)

@@ -7,6 +7,7 @@ row that needs it. So a preview writes nothing, and a bad row leaves nothing beh
 import re
 import unicodedata
 from collections import defaultdict
+from enum import IntEnum
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -23,6 +24,14 @@ from plantrel.formats.values.text import quoted, shortened
 R = TypeVar("R", bound=Record)
 CREATABLE = (Unit, ComponentType, Component)
 MOST_DRAFTS = 20_000
+
+
+class Reach(IntEnum):
+    """How far the search for a component may go."""
+
+    PATH = 0
+    NAME_OR_TAG = 1
+    CREATE = 2
 
 
 class Missing(DataError):
@@ -43,7 +52,7 @@ def loose_key(name: str) -> str:
 class Register:
     def __init__(self, plant: Plant | None, *, may_create: bool) -> None:
         self.plant, self.may_create = plant, may_create
-        self.may_create_components = may_create
+        self.reach = Reach.CREATE
         self.drafts: dict[int, Record] = {}  # by their negative key
         # By model, by the identity of the unit if they belong to one, and by name.
         self._index: dict[tuple[type[Record], int, str], list[Any]] = defaultdict(list)
@@ -51,7 +60,7 @@ class Register:
         self._units: dict[int, Unit] = {}
 
     def find(self, model: Any, name: str, unit: Unit | None = None) -> Any:
-        self._load(model)
+        self.load(model)
         if model is Component:
             assert unit
             return self._component(unit, name)
@@ -65,11 +74,11 @@ class Register:
 
     def spellings(self, model: type[Record], name: str) -> dict[str, str]:
         """The stored names that differ from this one only in case, spaces or punctuation, by their exact key."""
-        self._load(model)
+        self.load(model)
         return self._names[model].get(loose_key(name), {})
 
     def stored_names(self, model: type[Record]) -> list[str]:
-        self._load(model)
+        self.load(model)
         return sorted(name for names in self._names[model].values() for name in names.values())
 
     def remember(self, record: Record) -> list[str]:
@@ -89,12 +98,13 @@ class Register:
                 needed |= {each.pk: each for each in (*self.drafts_behind(link), link)}
         return list(needed.values())
 
-    def _load(self, model: type[Record]) -> None:
+    def load(self, model: type[Record]) -> None:
+        """Before anything is saved, so that only the records that were there count as stored."""
         if model in self._names:
             return
         self._names[model] = defaultdict(dict)
         if model is Component:
-            self._load(Unit)
+            self.load(Unit)
         for record in model._default_manager.filter(**({model.plant_path: self.plant} if model.plant_path else {})):
             if isinstance(record, Component):
                 record.unit = self._units[record.unit_id]
@@ -105,7 +115,9 @@ class Register:
 
     def _match(self, model: type[Record], scope: int, name: str) -> Any:
         key = exact_key(name)
-        matches = self._index.get((model, scope, f"={key}")) or self._index.get((model, scope, key), [])
+        matches = self._index.get((model, scope, f"={key}"), [])
+        if not matches and (model is not Component or self.reach > Reach.PATH):
+            matches = self._index.get((model, scope, key), [])
         if len(matches) > 1:
             raise DataError(
                 f"“{name}” could be {quoted((match.name_in_files for match in matches), 5)}; give one of these"
@@ -132,7 +144,7 @@ class Register:
             problem += f" (there is {quoted(similar)})"
         if model not in CREATABLE:
             raise Missing(f"{problem}; add it first")
-        if not (self.may_create_components if model is Component else self.may_create):
+        if not self.may_create or (model is Component and self.reach < Reach.CREATE):
             raise Missing(f"{problem}; add it first, or have the import create missing assets")
         if len(self.drafts) >= MOST_DRAFTS:
             raise DataError(f"{problem}, and one import creates {MOST_DRAFTS:,} assets at most. Is the column right?")

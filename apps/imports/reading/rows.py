@@ -52,12 +52,12 @@ class RowReader:
         self._plant_column = self._column_of_plants()
         self._disputed_ends: dict[int, None] = {}
 
-    def read(self, row: Row) -> Values | None:
+    def read(self, row: Row, *, again: bool = False) -> Values | None:
         """None for a row that the mapping of values leaves out."""
         if row.problem:
             raise DataError(row.problem)
         texts = {name: self.text(name, row.cells) for name in self.translators}
-        translations = {name: self.translators[name].translate(text) for name, text in texts.items()}
+        translations = {name: self.translators[name].translate(text, rows=not again) for name, text in texts.items()}
         if any(translation.result == SKIP for translation in translations.values()):
             return None
         if self._plant_column is not None:
@@ -68,7 +68,8 @@ class RowReader:
                 self._put_translated(values, self.mapping.targets[name], texts[name], translation)
             zone = self.zone
             for target, get in self._steps:
-                name, value = target.name, get(row.cells)
+                name = target.name
+                value = get(row.cells)
                 if value is None:
                     self._require_optional(target)
                 elif target.holds is Holds.ZONE:
@@ -138,7 +139,8 @@ class RowReader:
     def _put_translated(self, values: Values, target: Target, text: str, translation: Translation) -> None:
         result = translation.result
         if result is None:
-            raise DataError(f"“{shortened(text)}” is not one of {', '.join(target.choices)}; map it to one")
+            examples = ", ".join(list(target.choices)[:4])
+            raise DataError(f"“{shortened(text)}” is not a word that we know, such as {examples}; map it to one")
         if result in FORMULA_ERRORS:
             raise DataError(f"“{result}” is a formula's error")
         if result == EMPTY:

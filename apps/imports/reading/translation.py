@@ -25,6 +25,8 @@ class Translator:
         self, record_type: RecordType, target: Target, chosen: dict[str, str], register: Register, *, reviewed: bool
     ) -> None:
         self.target, self.register, self.reviewed = target, register, reviewed
+        if target.model:
+            register.load(target.model)
         self._meanings = record_type.meanings(target)
         self._likely = record_type.meanings(target, likely=True) if reviewed else {}
         self._codes = {key for codes in target.words.values() for key in keys_of(codes)}
@@ -32,8 +34,8 @@ class Translator:
         self._known: dict[str, Translation] = {}
         self._counts: Counter[str] = Counter()
 
-    def translate(self, text: str) -> Translation:
-        self._counts[text] += 1
+    def translate(self, text: str, rows: int) -> Translation:
+        self._counts[text] += rows
         if text not in self._known:
             self._known[text] = self._work_out(text)
         return self._known[text]

@@ -57,4 +57,4 @@ def _unguarded(cell: str) -> Cell:
     """Without the marks by which exports keep =A1 and 007 as text."""
     if cell.startswith("'") and FORMULA_START.match(cell, 1):
         return cell[1:]
-    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell
+    return text[1] if (text := re.fullmatch(r'="([^"]*)"\s*', cell)) else cell

@@ -38,7 +38,13 @@ PRIORS = {"cp1252": 5, "cp1251": 0.01}
 TIERS = {
     "big5": [(0xA440, 0xC67E, 0.3), (0xC940, 0xF9FE, 0.005), (0xA140, 0xA343, 0.03)],
     "gbk": [(0xB0A1, 0xD7F9, 0.3), (0xD8A1, 0xF7FE, 0.005), (0xA1A1, 0xA3FE, 0.03), (0x8140, 0xFEFE, 0.002)],
-    "cp949": [(0xB0A1, 0xC8FE, 0.2), (0xCAA1, 0xFDFE, 0.001), (0xA1A1, 0xA3FE, 0.01), (0xA7A1, 0xA7EF, 0.002)],
+    "cp949": [
+        (0xB0A1, 0xC8FE, 0.2),
+        (0xCAA1, 0xFDFE, 0.001),
+        (0xA1A1, 0xA3FE, 0.01),
+        (0xA7A1, 0xA7EF, 0.002),
+        (0x8141, 0xC6A0, 0.002),
+    ],
     "shift-jis": [
         *((0x829F, 0x8396, 0.3), (0x889F, 0x9872, 0.25), (0x989F, 0xEAA4, 0.005)),
         *((0x8140, 0x829A, 0.03), (0xA6, 0xDF, 0.04)),
@@ -169,4 +175,6 @@ def _chances(name: str) -> tuple[dict[str, float], dict[str, float]]:
         chances |= dict.fromkeys(tier, share / len(tier))
     common, share = COMMON[name]
     favoured = chances | {letter: chances.get(letter, 0) + share / len(common) for letter in common}
-    return favoured, {letter: chance / (1 - share) for letter, chance in chances.items()}
+    # Every Hangul code is a common Chinese character too, so rare syllables must not count against GBK.
+    scale = 2.3 if name == "cp949" else 1 / (1 - share)
+    return favoured, {letter: chance * scale for letter, chance in chances.items()}

@@ -17,8 +17,8 @@ DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 MOST_SPACES = 100
 
 
-def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
-    sheets, hidden_styles = [], set()
+def read_ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    hidden_styles = set()
     with archive.open("content.xml") as content:
         events = xml_events(content)
         for event, tag, element in events:
@@ -26,10 +26,9 @@ def read_ods(archive: zipfile.ZipFile) -> list[Sheet]:
                 if attributes(table).get("display") == "false":
                     hidden_styles.add(attributes(element).get("name"))
             elif (event, tag) == ("start", "table") and attributes(element).get("style-name") not in hidden_styles:
-                sheets.append(Sheet(attributes(element).get("name", "Sheet"), _rows(events, element)))
-            elif (event, tag) == ("start", "text"):
+                yield Sheet(attributes(element).get("name", "Sheet"), _rows(events, element))
+            elif element.tag == f"{OFFICE}text":
                 raise DataError("The file is a text document, not a spreadsheet.")
-    return sheets
 
 
 def _rows(events: Iterator[tuple[str, str, Element]], table: Element) -> Iterator[RawRow]:

@@ -16,7 +16,7 @@ from plantrel.formats.tables.delimited import read_delimited
 from plantrel.formats.tables.encodings import Encoding, find_encoding
 from plantrel.formats.tables.header import Recognises, find_header
 from plantrel.formats.tables.ods import read_ods
-from plantrel.formats.tables.sheet import Sheet
+from plantrel.formats.tables.sheet import Sheet, all_within_limits
 from plantrel.formats.tables.spreadsheet_xml import read_spreadsheet_xml
 from plantrel.formats.tables.table import Table
 from plantrel.formats.tables.web_page import read_web_page
@@ -74,9 +74,9 @@ def _read_archive(data: bytes, only: str) -> list[Sheet]:
     unpacked_size(data)
     with _damage_named("a workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "xl/workbook.xml" in archive.namelist():
-            return read_xlsx(data, archive, only)
+            return all_within_limits(read_xlsx(data, archive, only))
         if "content.xml" in archive.namelist():
-            return read_ods(archive)
+            return all_within_limits(read_ods(archive))
     raise DataError("The file is an archive, but neither an XLSX nor an ODS workbook. Unpack it, or save it as one.")
 
 
@@ -90,7 +90,7 @@ def _read_text(data: bytes, encoding: Encoding, recognises: Recognises) -> tuple
     text.read(len(opening) - len(opening.lstrip()))  # XML allows nothing before its declaration
     with _damage_named("a table"):
         is_excel = re.search(r"<(\w+:)?Workbook\b", opening) and "<html" not in opening.lower()
-        return (read_spreadsheet_xml if is_excel else read_web_page)(text), None
+        return all_within_limits(read_spreadsheet_xml(text) if is_excel else read_web_page(text)), None
 
 
 def _choose(sheets: list[Sheet], wanted: str, recognises: Recognises) -> Sheet:

@@ -36,18 +36,29 @@ class Spool(Generic[T]):
 
 class Sheet:
     def __init__(self, name: str, rows: Iterable[RawRow]) -> None:
-        self.name, self.width = name, 0
+        self.name, self.width, self.height = name, 0, 0
         self.epoch = EXCEL_EPOCH
         self.rows: Spool[RawRow] = Spool()
         filled = filled_rows(rows)
         while batch := list(islice(filled, BATCH_ROWS)):
             self.width = max(self.width, *(len(cells) for _, cells in batch))
+            self.height = batch[-1][0]
             self.rows.append(batch)
             limits.check_shape(rows=len(self.rows))
 
     @property
     def head(self) -> list[RawRow]:
         return next(self.rows.batches(), [])
+
+
+def all_within_limits(sheets: Iterable[Sheet]) -> list[Sheet]:
+    """The limit on cells holds for a workbook as a whole."""
+    kept, cells = [], 0
+    for sheet in sheets:
+        cells += sheet.width * sheet.height
+        limits.check_shape(cells=cells)
+        kept.append(sheet)
+    return kept
 
 
 def filled_rows(rows: Iterable[RawRow]) -> Iterator[RawRow]:

@@ -15,8 +15,8 @@ from plantrel.formats.values.text import Cell
 Events = Iterator[tuple[str, str, Element]]
 
 
-def read_spreadsheet_xml(text: IO[str]) -> list[Sheet]:
-    sheets, formats = [], {}
+def read_spreadsheet_xml(text: IO[str]) -> Iterator[Sheet]:
+    formats = {}
     events = xml_events(text)
     for event, tag, element in events:
         if (event, tag) == ("end", "Style") and (number_format := element.find("{*}NumberFormat")) is not None:
@@ -24,8 +24,7 @@ def read_spreadsheet_xml(text: IO[str]) -> list[Sheet]:
         elif (event, tag) == ("start", "Worksheet"):
             sheet = Sheet(attributes(element).get("Name", "Sheet"), _rows(events, formats))
             if "Hidden" not in element.findtext(".//{*}Visible", ""):
-                sheets.append(sheet)
-    return sheets
+                yield sheet
 
 
 def _rows(events: Events, formats: dict[str, str]) -> Iterator[RawRow]:

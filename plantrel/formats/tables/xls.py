@@ -7,7 +7,7 @@ from typing import Any
 
 from plantrel.engine.errors import DataError
 from plantrel.formats.tables.number_formats import as_shown
-from plantrel.formats.tables.sheet import RawRow, Sheet
+from plantrel.formats.tables.sheet import RawRow, Sheet, all_within_limits
 from plantrel.formats.values.moments import EXCEL_EPOCH, MAC_EPOCH
 from plantrel.formats.values.text import Cell
 
@@ -21,8 +21,9 @@ def read_xls(data: bytes) -> list[Sheet]:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise DataError("The workbook is protected by a password. Save a copy without one.")
     try:
+        _refuse_loops(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        sheets = [Sheet(sheet.name, _rows(book, sheet)) for sheet in book.sheets() if not sheet.visibility]
+        sheets = all_within_limits(Sheet(each.name, _rows(book, each)) for each in book.sheets() if not each.visibility)
     except DataError:
         raise
     except Exception as error:  # xlrd answers damage with whatever its code stumbles on
@@ -30,6 +31,18 @@ def read_xls(data: bytes) -> list[Sheet]:
     for sheet in sheets:
         sheet.epoch = MAC_EPOCH if book.datemode else EXCEL_EPOCH
     return sheets
+
+
+def _refuse_loops(container: Any) -> None:
+    """xlrd would follow a damaged chain of short sectors round and round, until memory ran out."""
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream:
+            sector, visited = entry.first_SID, set()
+            while sector >= 0:
+                if sector in visited:
+                    raise ValueError("its sectors form a loop")
+                visited.add(sector)
+                sector = container.SSAT[sector]
 
 
 def _rows(book: Any, sheet: Any) -> Iterator[RawRow]:

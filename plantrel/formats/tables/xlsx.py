@@ -26,6 +26,11 @@ ROW_NUMBER = re.compile(
 ERROR_CELL = re.compile(CELL + rb"""t=["']e["'][^>]*(?<!/)>""")
 # Scripts save formulas without their values. Text formulas may rightly be empty.
 UNCALCULATED_CELL = re.compile(rb"""<c\s(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>""")
+# A quick search that spares most sheets the slow one, the slow one, and what such a cell is read as.
+VALUELESS = (
+    (re.compile(rb"""t=["']e["']"""), ERROR_CELL, "#ERROR!"),
+    (re.compile(rb"<f"), UNCALCULATED_CELL, "#UNCALCULATED!"),
+)
 MOST_INDEX_BYTES = 50 * limits.MB
 
 
@@ -37,14 +42,13 @@ class _Scan:
     formats: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
 
-def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> list[Sheet]:
+def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> Iterator[Sheet]:
     """The visible sheets. With `only`, the others are named but left empty."""
     index = _tree(archive, "xl/workbook.xml")
     targets = {link.get("Id"): link.get("Target", "") for link in _tree(archive, "xl/_rels/workbook.xml.rels")}
     from_1904 = any(each.get("date1904") in ("1", "true") for each in index.iterfind("{*}workbookPr"))
     padding = _padding_styles(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = []
     for entry in map(attributes, index.iterfind(".//{*}sheet")):
         name, target = entry["name"], targets[entry["id"]]
         if entry.get("state", "visible") == "visible" and "chartsheets/" not in target:
@@ -52,9 +56,9 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> list[Sheet]:
             if only.casefold() in ("", name.casefold()):
                 scan = _scan(archive, target[1:] if target.startswith("/") else f"xl/{target}", padding)
                 rows = _rows(workbook.get_sheet_by_name(name), scan)
-            sheets.append(Sheet(name, rows))
-            sheets[-1].epoch = MAC_EPOCH if from_1904 else EXCEL_EPOCH
-    return sheets
+            sheet = Sheet(name, rows)
+            sheet.epoch = MAC_EPOCH if from_1904 else EXCEL_EPOCH
+            yield sheet
 
 
 def _tree(archive: zipfile.ZipFile, part: str) -> Element:
@@ -84,8 +88,8 @@ def _scan(archive: zipfile.ZipFile, part: str, padding: dict[int, str]) -> _Scan
         width = max([width, *map(_column_number, {letters for letters, _ in addresses})])
         limits.check_shape(height, width, height * width)
         # calamine gives these as empty cells, which would then take a default.
-        for hint, pattern, text in ((b"e", ERROR_CELL, "#ERROR!"), (b"<f", UNCALCULATED_CELL, "#UNCALCULATED!")):
-            for cell in pattern.finditer(xml) if hint in xml else ():
+        for hint, pattern, text in VALUELESS:
+            for cell in pattern.finditer(xml) if hint.search(xml) else ():
                 if not (place := ADDRESS.match(cell[0])):
                     raise DataError("The workbook holds a formula without a value.")
                 scan.replaced[int(place[2]) - 1][_column_number(place[1]) - 1] = text

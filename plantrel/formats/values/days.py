@@ -90,6 +90,6 @@ def _real_days(candidates: dict[str, Parts]) -> dict[str, date]:
     days = {}
     for order, parts in candidates.items():
         with suppress(ValueError):
-            if 1000 <= parts[0] < 9999:
+            if parts[0] < 9999:  # room for 24:00
                 days[order] = date(*parts)
     return days

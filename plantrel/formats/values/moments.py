@@ -80,7 +80,8 @@ def to_clock(cell: Cell) -> Clock:
     if isinstance(cell, time):
         cell = datetime.combine(EXCEL_EPOCH, cell) - EXCEL_EPOCH
     text = ascii_signs(cell)
-    if re.fullmatch(r"0|0[.,]\d{3,}|0[.,][1-9]\d*[5-9]|0[.,]5", text) or (isinstance(cell, float) and 0 <= cell < 1):
+    # 0.30 may be half past midnight; 0.25 and 0.5 are taken for the quarters of a day that they usually are.
+    if re.fullmatch(r"0|0[.,](?:\d{3,}|[6-9]\d?|25|5)", text, re.ASCII):
         cell = timedelta(days=float(text.replace(",", ".")))  # a workbook's fraction of a day
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return Clock(timedelta(seconds=round(cell.total_seconds())))

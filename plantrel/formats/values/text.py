@@ -28,10 +28,10 @@ def to_text(cell: Cell) -> str:
 
 
 def normal_text(text: str) -> str:
-    """One way of storing accents and line breaks."""
+    """One way of storing accents, spaces and line breaks."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def ascii_signs(cell: Cell) -> str:

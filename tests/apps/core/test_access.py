@@ -20,6 +20,7 @@ def every_path(patterns=None, prefix="/"):
             yield from every_path(pattern.url_patterns, path)
         else:
             path = re.sub(r"\(\?P<extension>(\w+)[^)]*\)", r"\1", path)
+            path = re.sub(r"\(\?P<slug>[^)]*\)", "events", path)
             yield re.sub(r"\(\?P<pk>[^)]*\)|<int:pk>", "1", path).replace("\\", "")
 
 

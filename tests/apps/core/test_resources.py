@@ -12,7 +12,7 @@ from apps.assets.models import PartSet, PartType
 from apps.core.models import Change, Membership, Plant, User
 from apps.core.resources import RESOURCES
 from apps.core.services import snapshot
-from plantrel.formats.tables import read_table
+from plantrel.formats.tables.reader import read_table
 from tests.building import member
 
 every_resource = pytest.mark.parametrize("resource", RESOURCES.values(), ids=lambda resource: resource.slug)
@@ -72,8 +72,9 @@ def test_exports_hold_the_list(resource, records, client, admin):
         text = client.get(base.format("csv"), HTTP_ACCEPT="text/csv").content.decode("utf-8-sig")
         header, *rows = csv.reader(io.StringIO(text))
         table = read_table(client.get(base.format("xlsx")).content)
-        assert set(resource.fields) <= set(header)
-        assert (list(table.columns), len(table.rows), len(rows)) == (header, *[resource.model.objects.count()] * 2)
+        assert set(resource.fields) - set(resource.bulky) <= set(header)
+        count = 3 if resource.slug == "life-samples" else resource.model.objects.count()  # a row per age
+        assert (list(table.columns), table.row_count, len(rows)) == (header, count, count)
 
 
 @every_resource
@@ -147,7 +148,7 @@ def test_query_counts_stay_level_as_rows_are_added(resource, records, client, ad
     few, record = queries(), records[resource.model]
     for number in range(5):
         record.pk = None
-        for name in {"name", "path", "username", "code", "serial"} & vars(record).keys():
+        for name in {"name", "path", "username", "code", "serial", "network"} & vars(record).keys():
             setattr(record, name, f"copy{number}")
         if resource.model is Membership:
             record.user = User.objects.create(username=f"copy{number}")

@@ -9,7 +9,7 @@ from apps.life.models import LifeSample
 from apps.logs.models import Event
 from apps.runs.execution import execute
 from apps.runs.models import Run
-from plantrel.formats.tables import read_table
+from plantrel.formats.tables.reader import read_table
 from tests.building import PUBLISHED, add, finished_fit, member, text_of
 
 SETTINGS = {"time_base": "calendar_days", "until": "2020-04-09"}
@@ -63,8 +63,8 @@ def test_on_the_pages_from_the_sample_to_the_result(web, failing, method):
 def test_a_result_exports(web, api, failing):
     run = finished_fit(unit=failing, **SETTINGS)
     assert json.loads(web.get(f"/runs/{run.pk}/result.json").content)["result"] == run.result
-    first_row = read_table(api.get(f"/api/v1/runs/{run.pk}/export/xlsx/").content).rows[0]
-    assert first_row.cells[:2] == ("Shape", pytest.approx(run.result["parameters"]["shape"]))
+    first_row = next(read_table(api.get(f"/api/v1/runs/{run.pk}/export/xlsx/").content).rows())
+    assert first_row.cells[:2] == ["Shape", pytest.approx(run.result["parameters"]["shape"])]
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,9 @@ def test_a_bad_request_is_refused_and_leaves_no_run(api, unit, parameters, cause
 
 def test_the_page_says_why_it_cannot_fit(web, unit):
     assert "There are no failures" in text_of(web.post("/life/fit/", {"unit": unit.pk}))
-    assert "Confidence: Enter a number" in text_of(web.post("/life/fit/", {"unit": unit.pk, "confidence": "high"}))
+    assert "Confidence: “high” is not a number" in text_of(
+        web.post("/life/fit/", {"unit": unit.pk, "confidence": "high"})
+    )
     assert not Run.objects.exists()
 
 

@@ -6,11 +6,10 @@ import pytest
 from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, MeterReading, Unit
-from apps.imports import services as imports
 from apps.life.analyses import WEIBULL
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
 from plantrel.engine.errors import DataError
-from tests.building import add, change, weibull_parameters
+from tests.building import add, change, load, weibull_parameters
 
 
 def day(number):
@@ -199,9 +198,7 @@ def test_a_trend_is_warned_about(unit, days, warned):
 
 
 def test_the_real_caiso_log_merges_into_its_known_episodes(shared, plant):
-    mapping = {"unit": "RESOURCE ID", "start": "CURTAILMENT START DATE TIME", "end": "CURTAILMENT END DATE TIME"}
-    source = imports.upload(None, plant, "events", "caiso", (shared / "logs" / "caiso_10_units_2024.csv").read_bytes())
-    imports.run_import(None, source, imports.Options(mapping, create_assets=True))
+    load(plant, (shared / "logs" / "caiso_10_units_2024.csv").read_bytes())
     failures = up_hours = 0
     for unit in Unit.objects.all():
         rows = gather(unit=unit, time_base="calendar_hours", since="2023-01-01", until="2025-12-31").data["rows"]

@@ -97,7 +97,7 @@ def test_the_page_the_api_and_the_export_filter_alike(web, api, berlin, query, e
     assert "".join(event.description for event in web.get("/events/", query).context["page"]) == expected
     assert "".join(event["description"] for event in api.get("/api/v1/events/", query).json()["results"]) == expected
     assert (
-        "".join(line.split(",")[-2] for line in text_of(web.get("/events/export.csv", query)).splitlines()[1:])
+        "".join(line.split(",")[-3] for line in text_of(web.get("/events/export.csv", query)).splitlines()[1:])
         == expected
     )
 

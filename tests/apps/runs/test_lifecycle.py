@@ -9,7 +9,7 @@ import pytest
 from django.utils import timezone
 
 from apps.life.models import LifeSample
-from apps.runs import execution, recovery, services
+from apps.runs import dispatch, recovery, services
 from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
@@ -32,7 +32,7 @@ def computing(monkeypatch):
 @pytest.fixture
 def prompts(monkeypatch):
     sent = []
-    monkeypatch.setattr(services.current_app, "send_task", lambda name, arguments: sent.extend(arguments))
+    monkeypatch.setattr(dispatch.current_app, "send_task", lambda name, arguments: sent.extend(arguments))
     return sent
 
 
@@ -45,9 +45,9 @@ def ago(**span):
 
 
 def before_each_heartbeat(monkeypatch, action):
-    isolated = execution.run_isolated
+    isolated = dispatch.run_isolated
     monkeypatch.setattr(
-        execution,
+        dispatch,
         "run_isolated",
         lambda work, limits, beat: isolated(work, limits, lambda done: (action(), beat(done))[1]),
     )
@@ -73,7 +73,7 @@ def test_the_message_is_sent_only_on_commit(run, engineer, prompts, django_captu
 
 
 def test_a_broker_that_is_down_loses_no_run(run, engineer, monkeypatch, django_capture_on_commit_callbacks):
-    monkeypatch.setattr(services.current_app, "send_task", lambda *_: 1 / 0)
+    monkeypatch.setattr(dispatch.current_app, "send_task", lambda *_: 1 / 0)
     with django_capture_on_commit_callbacks(execute=True):
         assert now(services.repeat(engineer, run)).state == "queued"
 
@@ -123,7 +123,7 @@ def test_progress_shows_and_cancelling_stops_the_computation(run, web, api, comp
         (hoard, 60, "memory limit of"),
         (lambda job: bytearray(2**60), 60, "more memory than the machine could give"),
         (lambda job: os.kill(os.getpid(), signal.SIGKILL), 60, "killed from outside"),
-        (lambda job: {}["key"], 60, "A fault in plantrel stopped the run (KeyError)"),
+        (lambda job: {}["key"], 60, "A fault in plantrel stopped the job (KeyError)"),
         (lambda job: {"shape": float("nan")}, 60, "A fault in plantrel"),
     ],
 )
@@ -152,7 +152,7 @@ def test_a_worker_that_was_given_up_on_cannot_write_its_result(run, monkeypatch)
         Run.objects.update(attempts=2)
         return '{"result": {"late": true}, "figures": []}'
 
-    monkeypatch.setattr(execution, "run_isolated", finish_late)
+    monkeypatch.setattr(dispatch, "run_isolated", finish_late)
     execute(run.pk)
     assert (now(run).state, now(run).result) == ("running", None)
 
@@ -170,7 +170,7 @@ def test_a_lost_message_is_sent_again_until_no_worker_is_left(run, engineer, pro
         Run.objects.update(prompts=20, prompted_at=ago(minutes=6))
         recovery.sweep()
         assert now(run).state == state
-    assert "No worker took this run" in now(run).error
+    assert "No worker took this job" in now(run).error
 
 
 @pytest.mark.parametrize("role", ["viewer", "purchaser"])
