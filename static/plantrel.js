@@ -18,6 +18,15 @@ document.addEventListener("change", (event) => {
   }
 });
 
+// Saying so now spares the wait for an upload that would be refused.
+document.addEventListener("change", ({ target }) => {
+  const limit = target.dataset.mostMegabytes;
+  if (!limit) return;
+  const tooLarge = target.files[0]?.size > limit * 2 ** 20;
+  target.setCustomValidity(tooLarge ? `The file is larger than the limit of ${limit} MB. Split it.` : "");
+  target.reportValidity();
+});
+
 // A part that cannot be refreshed must not go on showing what no longer matches the settings.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {

@@ -28,6 +28,7 @@ class UploadForm(forms.Form):
     record_type = forms.ChoiceField(label="The table holds", initial="events")
     file = forms.FileField(
         required=False,
+        widget=forms.FileInput({"data-most-megabytes": limits.MAX_FILE_BYTES // limits.MB}),
         help_text=f"CSV, TSV, XLSX, XLS, ODS or a system's .xls export, up to {limits.MAX_FILE_BYTES // limits.MB} MB.",
     )
     text = forms.CharField(

@@ -58,11 +58,12 @@ class EventType(PeriodType):
 
     def remarks(self, given: Collection[str]) -> Iterator[str]:
         if "kind" not in given:
-            exceptions = ["Planned ones are outages instead."] * ("forced" in given)
-            exceptions += ["Those that leave some output are derates instead."] * _tells_derates(given)
-            yield " ".join(["No column gives the kind, so every event is a failure.", *exceptions])
+            planned = " Planned ones are outages instead." * ("forced" in given)
+            yield f"No column gives the kind, so every event is a failure.{planned}"
         elif "forced" not in given:
             yield "No column says forced or planned, so an event is forced unless its kind says otherwise."
+        if "available_mw" in given or ("capacity_mw" in given and "derate_mw" in given):
+            yield "An event that leaves the unit some output is a derate."
 
     @staticmethod
     def _weigh_output(values: Values) -> None:
@@ -99,10 +100,6 @@ class UserType(RecordType):
 
     def remarks(self, given: Collection[str]) -> Iterator[str]:
         yield "Imported users have no password. Give each one on their page before they can log in."
-
-
-def _tells_derates(given: Collection[str]) -> bool:
-    return "available_mw" in given or ("capacity_mw" in given and "derate_mw" in given)
 
 
 register(EventType, Event)

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from apps.core import services
 from apps.core.errors import Refusal
-from apps.core.models import User
+from apps.core.models import Record, User
 from apps.imports.models import Import
 from apps.imports.planning.plan import Progress
 from apps.imports.record_types import record_types
@@ -63,33 +63,12 @@ def undo(
     source.undone_at = Import.objects.select_for_update().values_list("undone_at", flat=True).get(pk=source.pk)
     require_undoable(actor, source, force=force)
     note = f"Import of {source.file_name} undone"
-    keys = list(records_of(source).order_by("-pk").values_list("pk", flat=True))
-    model = source.resource.model
-    links = [*filter(None, [model.plant_path]), *(field.name for field in model._meta.fields if field.is_relation)]
-    assets = _unedited_assets(source)
-    for start in range(0, len(keys), BATCH_ROWS):
-        batch = model._default_manager.filter(pk__in=keys[start : start + BATCH_ROWS]).order_by("-pk")
-        if record_types()[source.record_type].is_log:
-            assert source.plant
-            services.delete_independent(actor, source.plant, list(batch.prefetch_related(*links)), note)
-        else:
-            for record in batch:
-                # A component that the import drafted may stand between two that it listed.
-                for asset in [each for each in assets if type(each) is model and each.pk > record.pk]:
-                    assets.remove(asset)
-                    services.delete_record(actor, asset, note)
-                services.delete_record(actor, record, note)
-        progress(start / len(keys))
-    kept = 0
-    for asset in assets:
-        if services.dependants(asset):
-            kept += 1
-        else:
-            services.delete_record(actor, asset, note)
-    kept += sum(
-        apps.get_model(label).objects.filter(pk=key, version__gt=1).exists() for label, key in source.created_assets
-    )
-    undone = Undone(len(keys), len(source.created_assets) - kept, kept)
+    found = (apps.get_model(label).objects.filter(pk=key).first() for label, key in source.created_assets)
+    assets = [asset for asset in found if asset]
+    count = _remove_records(actor, source, assets, note, progress)
+    _remove_unused(actor, assets, note)
+    kept = sum(asset.pk is not None for asset in assets)
+    undone = Undone(count, len(assets) - kept, kept)
     source.rows.all().delete()
     source.undone_at, source.saved_mapping = timezone.now(), None
     source.report = (source.report or {}) | {"undone": vars(undone)}
@@ -98,7 +77,28 @@ def undo(
     return undone
 
 
-def _unedited_assets(source: Import) -> list[Any]:
-    """Those that the import created beside its rows, the latest first."""
-    found = (apps.get_model(label).objects.filter(pk=key, version=1).first() for label, key in source.created_assets)
-    return [asset for asset in found if asset][::-1]
+def _remove_records(actor: User | None, source: Import, assets: list[Record], note: str, progress: Progress) -> int:
+    model = source.resource.model
+    keys = list(records_of(source).order_by("-pk").values_list("pk", flat=True))
+    links = [*filter(None, [model.plant_path]), *(field.name for field in model._meta.fields if field.is_relation)]
+    peers = [asset for asset in assets if type(asset) is model]
+    for start in range(0, len(keys), BATCH_ROWS):
+        batch = model._default_manager.filter(pk__in=keys[start : start + BATCH_ROWS]).prefetch_related(*links)
+        if source.plant and record_types()[source.record_type].is_log:
+            services.delete_independent(actor, source.plant, list(batch.order_by()), note)
+        else:
+            for record in batch.order_by("-pk"):
+                # A component that the import created unlisted may stand between two that it listed.
+                while peers and peers[-1].pk > record.pk:
+                    _remove_unused(actor, [peers.pop()], note)
+                services.delete_record(actor, record, note)
+        progress(start / len(keys))
+    return len(keys)
+
+
+def _remove_unused(actor: User | None, assets: list[Record], note: str) -> None:
+    """The latest first, since it may be part of an earlier one. Those that go lose their key."""
+    for asset in reversed(assets):
+        if asset.pk and asset.version == 1 and not services.dependants(asset):
+            services.delete_record(actor, asset, note)
+            asset.pk = None

@@ -31,8 +31,8 @@ HEADERS = {
     "完工日期|结束时间|終了日時|復旧日時|종료일시|종료시간|종료시각|종료일|종료일자|종료|복구일시|복구일자|복구일|복구시각|"
     "복구시간|완료일시|완료일",
     "duration": "duration hours|duration h|duration hrs|duration minutes|duration min|duration days|duration seconds|"
-    "downtime|downtime hours|downtime minutes|outage duration|outage hours|hours|minutes|"
-    "停機時數|故障時數|時數|持續時間|歷時|工期|지속시간|정지시간|소요시간|정지기간",
+    "downtime|downtime hours|downtime minutes|outage duration|outage hours|"
+    "停機時數|故障時數|持續時間|歷時|工期|지속시간|정지시간|소요시간|정지기간",
     "time_zone": "tz|時區|시간대",
     "events.kind": "event type|event kind|type|gads event type|gads code|event code|"
     "類型|類別|種類|事件類型|事件類別|事故類別|停機類別|类型|유형|종류|구분|이벤트유형|정지유형|정지구분",
@@ -77,6 +77,7 @@ HEADERS = {
 LIKELY_HEADERS = {
     "unit": "resource name|machine|serial number|發電機|발전기",
     "events.kind": "order type|work type|category|event category|event|事件",
+    "events.duration": "hours|minutes|時數",  # or the unit's running hours when it failed
     "forced": "outage type",
     "cause": "nature of work",
     "derate_mw": "curtailment mw|mw reduction|mw reduction from outage/derate|reduction mw",

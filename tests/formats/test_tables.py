@@ -114,6 +114,12 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them():
     assert [row.number for row in read_table(b'a,b\n1,"two\nlines"\n\n3,4').rows()] == [2, 4]
 
 
+@pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
+def test_a_margin_does_not_shift_the_numbers_and_a_name_is_not_a_total(write):
+    table = read_table(write([[], [], ["", "unit", "MW"], ["", "GT1", "5"], [], ["", "Total Energy", "7"]]))
+    assert [(row.number, row.cells) for row in table.rows()] == [(4, ["GT1", "5"]), (6, ["Total Energy", "7"])]
+
+
 def test_a_row_with_too_many_cells_is_marked():
     assert "has 3 cells, but the header (row 1) has 2" in next(read_table(b"time,n\n1,5,2").rows()).problem
 

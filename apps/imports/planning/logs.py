@@ -16,6 +16,8 @@ from plantrel.engine.errors import DataError
 from plantrel.formats.tables.sheet import BATCH_ROWS, Spool
 from plantrel.formats.tables.table import Row
 
+MOST_METERED_ROWS = 300_000  # they are judged together, so all are in memory
+
 
 class Candidate(NamedTuple):
     number: int
@@ -29,6 +31,8 @@ class Candidate(NamedTuple):
 class LogPlan(Plan):
     def work_out(self, progress: Progress) -> None:
         model: Any = self.record_type.model
+        if model.metered:
+            self.require_at_most(MOST_METERED_ROWS)
         self._ready: Spool[tuple[services.Described, int, int]] = Spool()
         self._seen: set[int] = set()
         self._repeats: dict[int, int] = {}  # the rows that repeat another, where that one may yet be refused
@@ -92,10 +96,8 @@ class LogPlan(Plan):
             twin = None
             # A row that holds no more than its record is the same as an equal record, however that came in.
             if rivals and not candidate.leftovers:
-                mine = [comparable(value) for value in candidate.snapshot.values()]
-                twin = next(
-                    (key for key, values in rivals.items() if values == mine and key not in self._matched), None
-                )
+                twins = rivals.get(tuple(map(comparable, candidate.snapshot.values())), [])
+                twin = twins.pop() if twins else None
             if twin or understood in self.past:
                 self._matched.add(twin or 0)
                 self.duplicates += 1
@@ -103,16 +105,17 @@ class LogPlan(Plan):
                 self.lookalikes += bool(rivals)
                 yield candidate, understood
 
-    def _logged_at(self, candidates: list[Candidate]) -> dict[tuple[int, Any], dict[int, list[Any]]]:
-        """The stored records' values by unit and time, and then by key."""
+    def _logged_at(self, candidates: list[Candidate]) -> dict[tuple[int, Any], dict[tuple[Any, ...], list[int]]]:
+        """The keys of the stored records that no row has matched yet, by unit and time, and then by values."""
         time_field = candidates[0].record.time_field
         rows = self._stored.filter(**{f"{time_field}__in": {candidate.record.time for candidate in candidates}})
         links = {field.name for field in self.record_type.model._meta.fields if field.is_relation}
         names = list(candidates[0].snapshot)
-        logged: dict[tuple[int, Any], dict[int, list[Any]]] = defaultdict(dict)
+        logged: dict[tuple[int, Any], dict[tuple[Any, ...], list[int]]] = defaultdict(dict)
         for stored in rows.values("pk", *names):
-            values = [stored[name] if name in links else comparable(stored[name]) for name in names]
-            logged[stored["unit"], stored[time_field]][stored["pk"]] = values
+            values = tuple(stored[name] if name in links else comparable(stored[name]) for name in names)
+            keys = logged[stored["unit"], stored[time_field]].setdefault(values, [])
+            keys += [stored["pk"]] * (stored["pk"] not in self._matched)
         return logged
 
     def _keep_consistent(self, series: list[tuple[Candidate, int]]) -> None:

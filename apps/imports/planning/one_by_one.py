@@ -24,8 +24,7 @@ MOST_ROWS = 100_000
 
 class OneByOnePlan(Plan):
     def work_out(self, progress: Progress) -> None:
-        if (count := self.reader.table.row_count) > MOST_ROWS:
-            raise DataError(f"The file has {count:,} rows, and the limit for this type is {MOST_ROWS:,}. Split it.")
+        self.require_at_most(MOST_ROWS)
         self._saved: list[tuple[int, int]] = []  # each record's key, and its row as written
         self._seen: set[int] = set()
         self._compared = [name for name in self.record_type.resource.editable_fields if self._is_compared(name)]

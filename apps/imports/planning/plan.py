@@ -52,6 +52,11 @@ class Plan:
     def new_asset_counts(self) -> dict[str, int]:
         return dict(Counter(str(asset._meta.verbose_name_plural) for asset in self.new_assets.values()))
 
+    def require_at_most(self, rows: int) -> None:
+        if (count := self.reader.table.row_count) > rows:
+            title = self.record_type.resource.title.lower()
+            raise DataError(f"The file has {count:,} rows, and the limit for {title} is {rows:,}. Split it.")
+
     def batches(self, progress: Progress) -> Iterator[list[Row]]:
         done = 0
         for rows in self.reader.table.batches():

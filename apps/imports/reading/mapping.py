@@ -48,7 +48,13 @@ class FileMapping:
 
     @property
     def given(self) -> set[str]:
-        return {*self.positions, *self.constants}
+        """A column that is empty throughout, as in a template, gives nothing."""
+        empty = self.table.empty_columns if self.table.row_count else set()
+        return set(self.constants) | {
+            name
+            for name, columns in self.positions.items()
+            if {*columns} - empty or self.targets[name].required or "" in self.values[name]
+        }
 
     @property
     def columns_by_field(self) -> dict[str, list[str]]:
@@ -83,6 +89,12 @@ class FileMapping:
         seen = {at for column in saved.columns if (at := self.table.column(column)) is not None}
         free_choice = proposer.propose(chosen, taken, likely=False)
         positions |= proposer.propose(positions, taken | seen, likely=False)
+        # A column of times that is new beside the old one of dates.
+        positions |= {
+            name: columns
+            for name, columns in free_choice.items()
+            if columns[:-1] == recalled.get(name) and columns[-1] not in seen
+        }
         if saved.columns and (saved.values or _filled(positions) != _filled(chosen | free_choice)):
             self.remarks.append(f"The mapping saved with {saved.file_name} is used.")
 

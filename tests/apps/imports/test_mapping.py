@@ -66,7 +66,7 @@ def test_an_untidy_file_gives_the_record_of_a_clean_one(plant, data):
     ("text", "option", "answer", "span"),
     [
         ("unit,start\nA,03/04/2020", "date_order", "dmy", ("2020-04-03 00:00", None)),
-        ('unit,start,hours\nA,2020-04-03,"1,200"', "decimal", "point", ("2020-04-03 00:00", 1200)),
+        ('unit,start,downtime (h)\nA,2020-04-03,"1,200"', "decimal", "point", ("2020-04-03 00:00", 1200)),
         ("unit,start,duration\nA,2020-04-03,90", "duration_unit", "minutes", ("2020-04-03 00:00", 1.5)),
     ],
 )
@@ -154,7 +154,7 @@ def test_megawatts_tell_derates_from_full_outages(plant):
         ("unit,start\nGT1,1021-01-01", "start: The year 1021"),
         ("unit,start\n,2021-01-01", "“unit” is empty"),
         ("unit,date,time\nGT1,2021-01-01,\nGT1,2021-01-02,8:00", "“time” is empty"),
-        ("unit,start,kind\nGT1,2021-01-01,", "“kind” is empty"),
+        ("unit,start,kind\nGT1,2021-01-01,\nGT1,2021-01-02,U1", "“kind” is empty"),
         ("unit,start,kind\nGT1,2021-01-01,Z9", "“Z9” is not a word that we know"),
         ("unit,start,kind,forced\nGT1,2021-01-01,U1,no", "says otherwise"),
         ("unit,start,time_zone\nGT1,2021-01-01,CST", "not a time zone"),
@@ -197,3 +197,16 @@ def test_columns_can_be_joined_and_twins_are_not_chosen_between(plant):
     report = load(plant, text, map=["unit=Station+No", "start=date", "end=Date (2)"], skip_bad_rows=True)
     assert (snapshot(Event.objects.get())["unit"]["name"], spans()) == ("WAP 2", [("2021-02-14 00:00", 24)])
     assert "“No” is empty" in report["rejected"][0]["reason"]
+
+
+def test_a_template_with_columns_left_empty_takes_the_defaults_and_says_so(plant):
+    report = load(plant, "unit,kind,start,end,forced\nA,,2021-01-01,,")
+    assert (report["created"], "every event is a failure" in report["warnings"][0]) == (1, True)
+    load(plant, "unit,kind,start,end,forced\nA,outage,2021-01-02,,no")
+    assert not Event.objects.get(kind="outage").forced
+
+
+def test_running_hours_are_not_taken_for_a_duration_nor_a_new_time_column_for_unused(plant):
+    load(plant, "unit,date,hours,notes\nA,2021-01-01,12500,")
+    load(plant, "unit,date,time,hours,notes\nA,2021-01-02,8:30,12524,")
+    assert spans() == [("2021-01-01 00:00", None), ("2021-01-02 08:30", None)]

@@ -205,3 +205,9 @@ def test_the_real_caiso_log_merges_into_its_known_episodes(shared, plant):
         failures += sum(row["status"] == "failure" for row in rows)
         up_hours += sum(row["time"] for row in rows)
     assert (failures, 10 * 1096 * 24 - up_hours) == (301, pytest.approx(40622.083, abs=1e-3))
+
+
+def test_a_reserve_shutdown_is_not_a_failure(unit):
+    load(unit.plant, "unit,start,kind\nGT1,2020-02-01,RS\nGT1,2020-03-01,U1")
+    rows = gather(unit=unit, time_base="calendar_hours", since="2020-01-01", until="2020-12-31").data["rows"]
+    assert [row["time"] for row in rows if row["status"] == "failure"] == [60 * 24]
