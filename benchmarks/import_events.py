@@ -18,6 +18,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import chain
 from pathlib import Path
+from statistics import median, median_low
 from typing import Any
 
 from plantrel.formats.export import write_csv, write_xlsx
@@ -25,7 +26,8 @@ from plantrel.formats.export import write_csv, write_xlsx
 HEADER = ("unit", "component", "start", "end", "kind", "cause", "description")
 UNITS = [f"GT{number}" for number in range(1, 101)]
 COMPONENTS = ("Feed pump", "Compressor", "Generator", "Fuel valve", "Lube oil cooler")
-PEER_ROWS, MOST_TIMES_PEER, MOST_MB, GROWTH_ALLOWANCE = 100_000, 5, 1000, 1.1
+REPEATS = 3  # of the short measurements, whose median counts
+PEER_ROWS, MOST_TIMES_PEER, MOST_MB = 100_000, 5, 1000
 
 
 def simulated_rows(count: int) -> Iterator[tuple[Any, ...]]:
@@ -58,11 +60,16 @@ def time_import(rows: int, xlsx: bool) -> tuple[float, float]:
         measure(folder, __file__, str(rows), "--write", log, *["--xlsx"] * xlsx)
         (folder / "plant.csv").write_text("name,timezone\nSimulated,Asia/Taipei\n")
         measure(folder, "-m", "plantrel", "import", "plants", f"{name}/plant.csv")
-        command = ("import", "events", log, "--plant", "Simulated", "--create-assets", "--json")
+        command = ("import", "events", log, "--plant", "Simulated", "--create-assets", "--set", "forced=yes", "--json")
         output, seconds, megabytes = measure(folder, "-m", "plantrel", *command)
     if json.loads(output)["created"] != rows:
         sys.exit("The import lost rows")
     return seconds, megabytes
+
+
+def time_peer() -> float:
+    with tempfile.TemporaryDirectory() as name:
+        return float(measure(Path(name), __file__, str(PEER_ROWS), "--peer")[0])
 
 
 def bulk_create(rows: int) -> float:
@@ -94,19 +101,18 @@ def bulk_create(rows: int) -> float:
 
 
 def compare(sizes: list[int], xlsx: bool) -> bool:
-    with tempfile.TemporaryDirectory() as name:
-        peer = float(measure(Path(name), __file__, str(PEER_ROWS), "--peer")[0])
+    peer = median(time_peer() for _ in range(REPEATS))
     print(f"bulk_create {PEER_ROWS:>9,} rows {peer:6.1f} s", flush=True)
     met, per_row = True, []
     for rows in sorted(sizes):
-        seconds, megabytes = time_import(rows, xlsx)
+        seconds, megabytes = median_low(time_import(rows, xlsx) for _ in range(REPEATS if rows <= PEER_ROWS else 1))
         per_row.append(seconds / rows)
         ratio = f"  {seconds / peer:.1f} times bulk_create" if rows == PEER_ROWS else ""
         print(
             f"import      {rows:>9,} rows {seconds:6.1f} s {1e6 * per_row[-1]:5.0f} µs a row {megabytes:5.0f} MB{ratio}"
         )
         met &= megabytes < MOST_MB and (rows != PEER_ROWS or seconds <= MOST_TIMES_PEER * peer)
-    return met and per_row[-1] <= GROWTH_ALLOWANCE * per_row[0]
+    return met and per_row[-1] <= per_row[0]
 
 
 def main() -> None:

@@ -1,32 +1,38 @@
 """Rows into a table without model instances, which would cost several times the database's own work."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import connection, models
 
-VALUES_PER_STATEMENT = 999  # the least that any SQLite takes
-Adapter = Callable[[Any], Any]
 
-
-def insert_columns(model: type[models.Model], columns: Mapping[str, Sequence[Any]], **same: Any) -> list[int]:
-    """Gives the new keys, in order. `same` holds the fields that are equal in every row; a link is its key."""
+def insert_columns(model: type[models.Model], columns: Mapping[str, Sequence[Any]], **same: Any) -> None:
+    """`same` holds the fields that are equal in every row. A link is given by its key."""
     count = len(next(iter(columns.values())))
     fields = {field.name: field for field in model._meta.fields}
     prepared = [_prepared(fields[name], values) for name, values in columns.items()]
     prepared += [[fields[name].get_db_prep_save(value, connection)] * count for name, value in same.items()]
-    quote, width = connection.ops.quote_name, len(prepared)
+    quote = connection.ops.quote_name
     names = ", ".join(quote(str(fields[name].column)) for name in (*columns, *same))
-    values = [value for row in zip(*prepared, strict=True) for value in row]
-    step, keys = VALUES_PER_STATEMENT // width * width, []
+    # A row a statement: for one of many rows, SQLite journals every index page that it touches.
+    statement = f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(prepared))})"
     with connection.cursor() as cursor:
-        for start in range(0, len(values), step):
-            chunk = values[start : start + step]
-            rows = ", ".join([f"({', '.join(['%s'] * width)})"] * (len(chunk) // width))
-            cursor.execute(f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES {rows} RETURNING id", chunk)
-            # Keys rise in the order of the rows, whatever order they come back in.
-            keys += sorted(key for (key,) in cursor.fetchall())
-    return keys
+        cursor.executemany(statement, list(zip(*prepared, strict=True)))
+
+
+def new_keys(model: type[models.Model], count: int) -> list[int]:
+    """For rows that this transaction inserts next. They have never been used, even by a deleted row."""
+    assert connection.in_atomic_block  # so on SQLite, nobody else is writing
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)", [table, count]
+            )
+            return [key for (key,) in cursor.fetchall()]
+        cursor.execute("SELECT coalesce(max(seq), 0) + 1 FROM sqlite_sequence WHERE name = %s", [table])
+        (first,) = cursor.fetchone()
+        return list(range(first, first + count))
 
 
 def _prepared(field: "models.Field[Any, Any]", values: Sequence[Any]) -> Sequence[Any]:

@@ -32,6 +32,8 @@ FORM_CLASSES = (
 def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
     if form_class := next((made for stored, made in FORM_CLASSES if isinstance(field, stored)), None):
         options["form_class"] = form_class
+    elif field.choices and (field.blank or not field.has_default()):
+        options["choices"] = field.get_choices(blank_choice=[("", "—")])
     elif isinstance(field, models.TextField):
         options["widget"] = forms.Textarea({"rows": 3})
     return field.formfield(**options)

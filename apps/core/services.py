@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import PROTECT, ForeignObjectRel
 from django.utils import timezone
 
-from apps.core.bulk import insert_columns
+from apps.core.bulk import insert_columns, new_keys
 from apps.core.errors import Outdated, Refusal
 from apps.core.models import Change, Plant, PlantScoped, Record, Retirable, User
 from apps.core.validation import validate_alone
@@ -66,7 +66,8 @@ def insert_validated(
     for field in model._meta.fields:
         if field.is_relation:
             columns[field.name] = [link and link["id"] for link in columns[field.name]]
-    keys = insert_columns(model, columns, version=1, updated_at=timezone.now())
+    keys = new_keys(model, len(records))
+    insert_columns(model, columns | {"id": keys}, version=1, updated_at=timezone.now())
     _log_in_bulk(actor, plant, model, Change.Action.CREATED, dict(zip(keys, records, strict=True)), note)
     return keys
 

@@ -9,7 +9,7 @@ from django import forms
 
 from apps.imports.models import Import
 from apps.imports.options import EMPTY, SKIP, Options
-from apps.imports.reading.register import Register
+from apps.imports.reading.register import CREATABLE, Register
 from apps.imports.record_types import record_types
 from apps.imports.targets import DATED, JOINABLE, NUMERIC, Target
 from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS, ENCODINGS
@@ -59,6 +59,10 @@ class ReviewForm(forms.Form):
     @property
     def answer(self) -> forms.BoundField | None:
         return self[self.question["option"]] if self.question else None
+
+    @property
+    def names_assets(self) -> bool:
+        return any(target.model in CREATABLE for target in self.targets.values())
 
     def settings(self) -> list[forms.BoundField]:
         """Those that bear on this file, or that are set."""

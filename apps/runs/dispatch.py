@@ -61,4 +61,4 @@ def stop(actor: User, work: Work) -> None:
     stopped = unfinished.update(state=Work.State.CANCELLED, finished_at=timezone.now(), error=f"Cancelled by {actor}.")
     work.refresh_from_db()
     if not stopped:
-        raise Refusal(f"It has already ended ({work.state}).")
+        raise Refusal(f"It is too late to cancel: the job has already ended ({work.state}).")

@@ -59,8 +59,8 @@ def database(folder: Path) -> dict[str, Any]:
         settings["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 180,  # longer than it takes to save a million imported rows
-            # Up to 64 MB of cache, without which a large import slows as the indexes grow.
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536",
+            # Up to 128 MB of cache, without which a large import slows as the indexes grow.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-131072",
         }
     else:
         _require("psycopg", "PLANTREL_DATABASE_URL")

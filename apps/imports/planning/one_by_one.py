@@ -5,6 +5,7 @@ transaction, and rolls it back unless the plan is carried out.
 """
 
 from collections import defaultdict
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -60,8 +61,10 @@ class OneByOnePlan(Plan):
         """The rows whose parent is in no row, and so must be created; and those that may wait for them."""
 
         def named(field: str, row: Row) -> tuple[str, str]:
-            unit, name = (self.reader.text(each, row.cells) for each in ("unit", field))
-            return exact_key(unit), exact_key(name.rpartition(">")[2])
+            with suppress(DataError):  # its row will say why
+                unit, name = (self.reader.text(each, row.cells) for each in ("unit", field))
+                return exact_key(unit), exact_key(name.rpartition(">")[2])
+            return field, ""
 
         listed = {named("name", row) for row in rows}
         later = [row for row in rows if named("parent", row) in listed]

@@ -96,7 +96,7 @@ def test_queries_do_not_grow_with_the_rows(unit):
     rows = "".join(f"GT1,2021-01-01,{number}\n" for number in range(2000))
     with CaptureQueriesContext(connection) as queries:
         assert load(unit.plant, f"unit,start,notes\n{rows}")["created"] == 2000
-    assert len(queries) < 90
+    assert len(queries) < 30
 
 
 def test_the_same_rows_add_nothing_again_however_they_are_saved_or_mapped(plant):
@@ -164,3 +164,11 @@ def test_an_import_that_others_depend_on_is_not_undone_in_part(plant):
     delete_record(None, event)
     undo(None, source)
     assert (Component.objects.count(), Unit.objects.count()) == (0, 0)
+
+
+def test_an_undone_records_key_is_never_given_to_another(unit):
+    source = load(unit.plant, LOG)["source"]
+    highest = Event.objects.latest("pk").pk
+    undo(None, source)
+    load(unit.plant, LOG)
+    assert Event.objects.earliest("pk").pk > highest
