@@ -6,7 +6,7 @@ punctuation do not count. LIKELY names are applied only where a person reviews t
 
 _UNIT = (
     "unit name|unit id|unit no|unit number|generating unit|turbine|turbine id|resource id|asset|"
-    "機組|機組名稱|機組別|機組編號|機組代號|機別|机组|号機|호기|호기명|발전호기|발전기명|유닛"
+    "機組|機組名稱|機組別|機組編號|機組代號|機別|机组|号機|호기|호기명|발전호기|발전기명|유닛|발전기"
 )
 _REMARKS = (
     "description|notes|remarks|remark|comments|comment|note|verbal description|short text|details|"
@@ -20,19 +20,21 @@ HEADERS = {
     "unit": _UNIT,
     "component": "component name|equipment|equipment name|subsystem|設備|設備名稱|故障設備|組件|元件|零件|部件|"
     "设备|機器|설비|설비명|고장설비|부품|부품명|기기|기기명|구성품",
-    "start": "start time|start date time|start date|started|started at|begin|from|start of event|event start|"
+    "start": "start time|start date time|start date|started|started at|date start|begin|from|"
+    "start of event|event start|"
     "outage start|curtailment start date time|malfunction start|failure time|failure date|event date|overhaul date|"
     "開始時間|開始日期時間|開始日期|開始|起始時間|起始日期|發生時間|發生日期|故障時間|故障日期|停機時間|停機日期|解聯時間|"
     "大修日期|开始时间|開始日時|発生日時|시작일시|시작시간|시작시각|시작일|시작일자|시작|발생일시|발생일자|발생일|발생시각|"
-    f"발생시간|고장일시|고장일자|고장일|정지일시|{_WHEN}",
+    f"발생시간|고장일시|고장일자|고장일|정지일시|정지시간|{_WHEN}",
     "end": "end time|end date time|end date|ended|ended at|finish|finish time|finish date|restored|to|until|"
+    "date end|stop|stop time|return to service|"
     "end of event|event end|outage end|curtailment end date time|malfunction end|"
     "結束時間|結束日期時間|結束日期|結束|終止時間|恢復時間|恢復日期|修復時間|修復日期|復歸時間|併聯時間|完成時間|完成日期|"
     "完工日期|结束时间|終了日時|復旧日時|종료일시|종료시간|종료시각|종료일|종료일자|종료|복구일시|복구일자|복구일|복구시각|"
     "복구시간|완료일시|완료일",
     "duration": "duration hours|duration h|duration hrs|duration minutes|duration min|duration days|duration seconds|"
     "downtime|downtime hours|downtime minutes|outage duration|outage hours|"
-    "停機時數|故障時數|持續時間|歷時|工期|지속시간|정지시간|소요시간|정지기간",
+    "停機時數|停機時間|故障時數|持續時間|歷時|工期|지속시간|정지시간|소요시간|정지기간",
     "time_zone": "tz|時區|시간대",
     "events.kind": "event type|event kind|type|gads event type|gads code|event code|"
     "類型|類別|種類|事件類型|事件類別|事故類別|停機類別|类型|유형|종류|구분|이벤트유형|정지유형|정지구분",
@@ -75,7 +77,7 @@ HEADERS = {
     "repair_hours": "mttr hours|修復時數|수리시간",
 }
 LIKELY_HEADERS = {
-    "unit": "resource name|machine|serial number|發電機|발전기",
+    "unit": "resource name|machine|serial number|發電機|機台",
     "events.kind": "order type|work type|category|event category|event|事件",
     "events.duration": "hours|minutes|時數",  # or the unit's running hours when it failed
     "forced": "outage type",
@@ -107,7 +109,7 @@ WORDS = {
         "reserve": "reserve shutdown|standby|待機|備用停機|대기|급전정지",
         "forced_outage": f"{_FORCED}|unplanned outage|強迫停機|불시정지|강제정지|고장정지",
         "planned_outage": f"{_PLANNED}|maintenance|maintenance outage|scheduled outage|preventive maintenance|"
-        "maintenance plan order|計畫停機|計畫檢修|檢修|歲修|계획정지|계획정비|계획예방정비|정비",
+        "maintenance plan order|overhaul|大修|計畫停機|計畫檢修|檢修|歲修|계획정지|계획정비|계획예방정비|정비",
         "forced_derate": "unplanned derate",
         "planned_derate": "scheduled derate|maintenance derate",
     },

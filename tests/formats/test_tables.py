@@ -199,6 +199,12 @@ def looping_xls():
     return bytes(data)
 
 
+def understated_xlsx():
+    data = bytearray(workbook(ROWS))
+    struct.pack_into("<I", data, data.rindex(b"xl/sharedStrings.xml") - 22, 10)
+    return bytes(data)
+
+
 def archive_of(name):
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as archive:
@@ -218,6 +224,7 @@ def archive_of(name):
         (files.web_page(ROWS)[:-30], "cut short"),
         (workbook(ROWS)[:200], "damaged"),
         (files.old_workbook(ROWS)[:700], "damaged"),
+        (understated_xlsx(), "damaged.*sharedStrings"),
         (looping_xls(), "form a loop"),
         (archive_of("log.csv"), "neither an XLSX nor an ODS"),
         (b"%PDF-1.7", "PDF"),

@@ -5,7 +5,9 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
 from xml.etree.ElementTree import Element
 
 from python_calamine import CalamineSheet, CalamineWorkbook
@@ -48,6 +50,7 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> Iterator[Shee
     targets = {link.get("Id"): link.get("Target", "") for link in _tree(archive, "xl/_rels/workbook.xml.rels")}
     from_1904 = any(each.get("date1904") in ("1", "true") for each in index.iterfind("{*}workbookPr"))
     padding = _padding_styles(archive)
+    _require_true_sizes(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for entry in map(attributes, index.iterfind(".//{*}sheet")):
         name, target = entry["name"], targets[entry["id"]]
@@ -59,6 +62,16 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> Iterator[Shee
             sheet = Sheet(name, rows)
             sheet.epoch = MAC_EPOCH if from_1904 else EXCEL_EPOCH
             yield sheet
+
+
+def _require_true_sizes(archive: zipfile.ZipFile) -> None:
+    """The limit is checked on the sizes that the archive declares, and calamine would read on past them."""
+    for member in archive.infolist():
+        longer = copy(member)
+        longer.file_size += 1
+        with archive.open(longer) as stream:
+            if sum(map(len, iter(partial(stream.read, limits.MB), b""))) != member.file_size:
+                raise ValueError(f"{member.filename} is not of its declared size")
 
 
 def _tree(archive: zipfile.ZipFile, part: str) -> Element:

@@ -49,7 +49,7 @@ def is_blank(cell: Cell) -> bool:
 def name_key(name: str) -> str:
     """What two spellings of a header or a keyword have in common."""
     folded = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"[\s_*:.]+|(?<=.)-", "", folded) or folded
+    return re.sub(r"[\s_*:./&]+|(?<=.)-", "", folded) or folded
 
 
 def quoted(names: Iterable[str], most: int = 30) -> str:

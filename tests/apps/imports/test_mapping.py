@@ -45,6 +45,7 @@ def spans():
         delimited(
             [["機組 Unit", "Event_Type", "Start (UTC+8)", "Duration (min)"], ["007", "Trip", "2004-01-31 03:05", 150]]
         ),
+        delimited([["機組", "Start Date/Time", "停機時間(分鐘)"], ["007", "30 Jan 2004 19:05", 150]], "|"),
         workbook([["Unit", "Date", "Start time", "End time"], ["007", 20040130, time(19, 5), time(21, 35)]]),
         old_workbook(
             [["Unit", "Start date", "Start time", "End date", "End time"], ["007", 38016, "1905", 38016, 2135]]
@@ -53,7 +54,7 @@ def spans():
         excel_xml([["Unit", "From", "To"], ["007", START, END]]),
         web_page([["Outages"], ["Unit", "Start", "End"], ["007", "1/30/04 7:05 PM", "Jan 30, 2004 9:35 PM"]]),
     ],
-    ids=["big5", "cp949", "german", "offset", "xlsx", "xls", "ods", "xml", "html"],
+    ids=["big5", "cp949", "german", "offset", "mixed", "xlsx", "xls", "ods", "xml", "html"],
 )
 def test_an_untidy_file_gives_the_record_of_a_clean_one(plant, data):
     report = load(plant, data)
