@@ -44,7 +44,8 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    json.dump(document, sys.stdout, indent=2, allow_nan=False)  # in pieces: it may list a million bad rows
+    print()
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -96,6 +96,7 @@ def test_titles_gaps_totals_and_page_headers_are_passed_over_and_named(write):
         ("unit,GT1\nstart,time\n2020-01-01,1", ["start", "time"]),
         ("A,,C\nx,y,z\nx,y,w", ["A", "(column 2)", "C"]),
         ("A,B\nx,1\nunit,y\nz,2", ["A", "B"]),
+        ("start\n\ntime\n1\n2", ["time"]),
         ("time\n1,5\n2,75", ["time"]),
         ("A;B\n1,5;2,5", ["A", "B"]),
         ("Date,Time,date\n1,2,3", ["Date", "Time", "date (2)"]),

@@ -49,9 +49,15 @@ def find_header(rows: list[RawRow], recognises: Recognises) -> Header:
         elif data_begun or not has_values:
             if best.known < min(2, row.known) and row.known >= min(2, row.filled):
                 best = row
-        elif (row.known, row.filled) > (best.known, best.filled) and (row.known > best.known or not best.known):
+        elif _outranks(row, best):
             best = row
     return best or first_wide or Header(0, 0, len(filled[0]))
+
+
+def _outranks(row: Header, above: Header) -> bool:
+    """A title may itself be a known name, so a row of nothing but known names wins a tie."""
+    wider_than_unknown = not above.known and row.filled > above.filled
+    return row.known > above.known or row.known == row.filled >= above.filled or wider_than_unknown
 
 
 def is_totals_row(cells: list[Cell], *, last: bool) -> bool:
