@@ -27,6 +27,14 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
+// An import's preview is redrawn after each change. An answer that arrives after a further edit
+// would wipe that edit out, so it is dropped, and leaving the edited box asks again.
+let editedSinceAsking = false;
+document.addEventListener("input", ({ target }) => (editedSinceAsking = !!target.form?.querySelector("#refresher")));
+document.addEventListener("htmx:beforeRequest", () => (editedSinceAsking = false));
+document.addEventListener("htmx:beforeSwap", ({ detail }) => (detail.shouldSwap &&= !editedSinceAsking));
+document.addEventListener("focusout", () => editedSinceAsking && htmx.trigger("#refresher", "refresh"));
+
 // A part that cannot be refreshed must not go on showing what no longer matches the settings.
 for (const failure of ["htmx:responseError", "htmx:sendError"]) {
   document.addEventListener(failure, (event) => {

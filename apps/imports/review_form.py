@@ -1,5 +1,6 @@
 """The controls of a preview. They open on what its report says, and only what the user changes becomes an option."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from hashlib import blake2b
@@ -61,6 +62,11 @@ class ReviewForm(forms.Form):
         return self[self.question["option"]] if self.question else None
 
     @property
+    def previewed(self) -> str:
+        """Tells the preview on a page from a later one that has not reached it."""
+        return _digest(json.dumps(self.source.options, sort_keys=True))
+
+    @property
     def names_assets(self) -> bool:
         return any(target.model in CREATABLE for target in self.targets.values())
 
@@ -118,6 +124,10 @@ class ReviewForm(forms.Form):
             self.stored, **settings, mapping=mapping, constants=constants, values=self._values(), skip_bad_rows=False
         )
 
+    def is_as_previewed(self) -> bool:
+        unchanged = self.options() == replace(self.stored, skip_bad_rows=False)
+        return bool(self.report) and unchanged and self.data.get("previewed") == self.previewed
+
     def pinned(self, *, skip_bad_rows: bool) -> Options:
         """The options that were previewed, with the proposed columns written in, so that none can shift."""
         mapping = {name: self.report["mapping"].get(name, []) for name in self.targets}
@@ -169,7 +179,11 @@ class ReviewForm(forms.Form):
 
 def _control(target: Target, entry: dict[str, Any]) -> dict[str, str]:
     """The name and the content of the box for one of the file's values."""
-    name = f"value_{target.name}_{blake2b(ascii(entry['value']).encode(), digest_size=8).hexdigest()}"
+    name = f"value_{target.name}_{_digest(entry['value'])}"
     as_it_is = target.model and entry["becomes"] == entry["value"]
     unsettled = entry["status"] == "unknown" and not entry["chosen"]
     return {"name": name, "shown": "" if as_it_is or unsettled else entry["becomes"]}
+
+
+def _digest(text: str) -> str:
+    return blake2b(ascii(text).encode(), digest_size=8).hexdigest()

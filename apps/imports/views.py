@@ -1,5 +1,4 @@
 import zlib
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -68,13 +67,12 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
 
     form = ReviewForm(source, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        options = form.options()
-        if "commit" in request.POST and report and options == replace(form.stored, skip_bad_rows=False):
+        if "commit" in request.POST and form.is_as_previewed():
             pinned = form.pinned(skip_bad_rows=request.POST["commit"] == "skipping")
             return _step(request, source, Action.COMMIT, pinned.to_json())
         if "commit" in request.POST:
             messages.warning(request, "Nothing is saved yet, because the settings changed. Check this new preview.")
-        return _step(request, source, Action.PREVIEW, options.to_json())
+        return _step(request, source, Action.PREVIEW, form.options().to_json())
     context |= {"form": form, "large": jobs.is_large(source)}
     return render(request, "imports/review.html", context)
 

@@ -34,7 +34,6 @@ def test_a_pasted_table_is_settled_on_the_page_and_undone(page, server):
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_role("alert")).to_contain_text("No column or constant gives unit")
     page.get_by_label("Unit", exact=True).select_option(label="The same in every row…")
-    page.wait_for_load_state("networkidle")
     page.get_by_label("Unit: constant").fill("GT41")
     page.keyboard.press("Tab")
     page.get_by_label("Day first").check()

@@ -20,7 +20,7 @@ def upload(web, plant, text):
 def submit(web, url, **changes):
     form = web.get(url).context["form"]
     shown = {field.name: field.value() for field in form if field.value() not in (None, False)}
-    return web.post(url, shown | changes, follow=True)
+    return web.post(url, shown | {"previewed": form.previewed} | changes, follow=True)
 
 
 def post_file(api, plant, text, **options):
@@ -60,6 +60,14 @@ def test_a_pasted_table_is_asked_about_mapped_committed_once_and_undone(web, pla
     assert "1 of them has been edited" in text_of(web.get(f"{url}undo/"))
     assert "later edits" in text_of(web.post(f"{url}undo/", follow=True))
     assert "That removed 2 records and 2 assets" in text_of(web.post(f"{url}undo/", {"force": "on"}, follow=True))
+
+
+def test_a_preview_that_was_never_shown_is_not_committed(web, plant):
+    url = upload(web, plant, LOG)
+    seen = submit(web, url, date_order="dmy").context["form"].previewed
+    submit(web, url, date_order="mdy")
+    assert "the settings changed" in text_of(submit(web, url, commit="skipping", previewed=seen))
+    assert Event.objects.count() == 0
 
 
 def test_an_unreadable_file_says_why_and_can_be_discarded(web, plant):
