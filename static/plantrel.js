@@ -13,7 +13,7 @@ window.addEventListener("pageshow", () => {
 });
 
 document.addEventListener("change", (event) => {
-  if (event.target.matches("[data-submit-on-change] select, [data-submit-on-change] [type=checkbox]")) {
+  if (event.target.matches("[data-submit-on-change] select")) {
     event.target.form.requestSubmit();
   }
 });

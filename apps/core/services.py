@@ -63,9 +63,8 @@ def insert_validated(
 ) -> list[int]:
     """The bulk form of `save_record`, for a caller that has checked the role, locked the plant and validated."""
     columns = {name: [values[name] for _, values in records] for name in records[0][1]}
-    for field in model._meta.fields:
-        if field.is_relation:
-            columns[field.name] = [link and link["id"] for link in columns[field.name]]
+    for name in model.link_names():
+        columns[name] = [link and link["id"] for link in columns[name]]
     keys = new_keys(model, len(records))
     insert_columns(model, columns | {"id": keys}, version=1, updated_at=timezone.now())
     _log_in_bulk(actor, plant, model, Change.Action.CREATED, dict(zip(keys, records, strict=True)), note)

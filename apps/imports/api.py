@@ -14,7 +14,7 @@ from apps.core.requests import user_of
 from apps.imports import jobs, services, views
 from apps.imports.catalogue import IMPORTS
 from apps.imports.forms import source_of
-from apps.imports.models import Import, ImportJob
+from apps.imports.models import PACKED_FIELDS, Import, ImportJob
 from apps.imports.options import Options
 from apps.imports.record_types import record_types
 from apps.imports.serializers import (
@@ -41,7 +41,7 @@ class ImportViewSet(ListingViewSet):
         return ImportSerializer if self.action == "list" else ImportDetailSerializer
 
     def get_queryset(self) -> QuerySet[Any]:
-        return super().get_queryset().defer("packed_content", "packed_bad_rows")
+        return super().get_queryset().defer(*PACKED_FIELDS)
 
     def get_parsers(self) -> list[Any]:
         # Only an upload may be a form, which cannot tell a missing yes-or-no from a no.

@@ -4,6 +4,7 @@ import zlib
 from dataclasses import asdict
 from typing import Any
 
+from apps.assets.models import Unit
 from apps.core.models import Plant, User
 from apps.imports import reports
 from apps.imports.downloads import bad_rows_file
@@ -51,9 +52,8 @@ class Attempt:
         self.plan = None
         plant = Plant.objects.filter(pk=self.source.plant_id).first() if self.source.plant_id else None
         # A purchaser may import part sets, but not add the units that they name.
-        may_create = self.options.create_assets and (
-            not self.actor or Import(plant=plant, record_type="units").writable_by(self.actor)
-        )
+        may_add = not self.actor or (plant is not None and Unit(plant=plant).writable_by(self.actor))
+        may_create = self.options.create_assets and may_add
         try:
             reader = RowReader(self._mapping, self.options, plant, Register(plant, may_create=may_create))
             plan = (LogPlan if self.record_type.is_log else OneByOnePlan)(self.actor, self.source, reader)

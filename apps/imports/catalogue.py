@@ -1,5 +1,5 @@
 from apps.core.resources import Listing
-from apps.imports.models import Import
+from apps.imports.models import PACKED_FIELDS, Import
 
 IMPORTS = Listing(
     model=Import,
@@ -15,5 +15,5 @@ IMPORTS = Listing(
     search=("file_name",),
     time_field="uploaded_at",
     related=("user",),
-    deferred=("packed_content", "packed_bad_rows", "options", "saved_mapping", "created_assets"),
+    deferred=(*PACKED_FIELDS, "options", "saved_mapping", "created_assets"),
 )

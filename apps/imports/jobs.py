@@ -33,19 +33,17 @@ def is_large(source: Import) -> bool:
 
 def start(actor: User, source: Import, action: str, options: dict[str, Any]) -> ImportJob | None:
     """None if the step is done already."""
-    services.require_keeper(actor, source)
     if action == Action.UNDO:
         undo.require_undoable(actor, source, **options)
-    elif source.committed_at:
-        raise Refusal("This file has been imported already.")
+    else:
+        services.require_staged(actor, source)
     job = ImportJob(source=source, action=action, options=options, user=actor)
     if not is_large(source):
         _perform(job, lambda _: None, lambda: None)
         return None
     with transaction.atomic():
         Import.objects.select_for_update().filter(pk=source.pk).values("pk").first()
-        if source.jobs.filter(state__in=ImportJob.UNFINISHED).exists():
-            raise Refusal("A worker is busy with this file. Wait for it, or cancel it.")
+        services.require_idle(source)
         job.save()
         transaction.on_commit(lambda: dispatch.prompt(ImportJob, job.pk))
     source.job = job

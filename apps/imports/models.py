@@ -9,6 +9,7 @@ from apps.core.resources import RESOURCES, Resource
 from apps.runs.models import Work
 
 READ_SHARE, PLANNED_SHARE = 0.1, 0.7  # of a commit's time, for its progress
+PACKED_FIELDS = ("packed_content", "packed_bad_rows")  # large, so loaded only when used
 
 
 class Import(PlantScoped):
@@ -55,6 +56,10 @@ class Import(PlantScoped):
     @property
     def content(self) -> bytes:
         return zlib.decompress(self.packed_content)
+
+    @property
+    def bad_rows_csv(self) -> bytes:
+        return zlib.decompress(self.packed_bad_rows)
 
     @property
     def state(self) -> str:

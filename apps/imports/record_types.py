@@ -40,7 +40,7 @@ class RecordType:
 
     @cached_property
     def targets(self) -> dict[str, Target]:
-        """In the order of reading: the zone before the times, the unit before its component."""
+        """In the order of reading: the unit before its component."""
         return {target.name: target for target in self.declare_targets()}
 
     @property

@@ -40,6 +40,17 @@ def require_keeper(actor: User | None, source: Import) -> None:
         raise PermissionDenied(f"Your role does not allow you to import {source.resource.title.lower()} here.")
 
 
+def require_staged(actor: User | None, source: Import) -> None:
+    require_keeper(actor, source)
+    if source.committed_at:
+        raise Refusal("This file has been imported already.")
+
+
+def require_idle(source: Import) -> None:
+    if source.jobs.filter(state__in=ImportJob.UNFINISHED).exists():
+        raise Refusal("A worker is busy with this file. Wait for it, or cancel it.")
+
+
 @transaction.atomic
 def stage(source: Import) -> None:
     Import.objects.filter(committed_at=None, uploaded_at__lt=timezone.now() - STAGED_FOR).only("pk").delete()
@@ -50,8 +61,7 @@ def stage(source: Import) -> None:
 def discard(actor: User, source: Import) -> None:
     require_keeper(actor, source)
     _lock_staged(source)
-    if source.jobs.filter(state__in=ImportJob.UNFINISHED).exists():
-        raise Refusal("A worker is busy with this file. Cancel that first.")
+    require_idle(source)
     source.delete()
 
 
@@ -100,9 +110,7 @@ def commit(
 
 
 def _begin(actor: User | None, source: Import, options: Options, progress: Progress) -> Attempt:
-    require_keeper(actor, source)
-    if source.committed_at:
-        raise Refusal("This file has been imported already.")
+    require_staged(actor, source)
     attempt = Attempt(actor, source, options)
     attempt.read()
     progress(READ_SHARE)

@@ -80,7 +80,7 @@ def undo(
 def _remove_records(actor: User | None, source: Import, assets: list[Record], note: str, progress: Progress) -> int:
     model = source.resource.model
     keys = list(records_of(source).order_by("-pk").values_list("pk", flat=True))
-    links = [*filter(None, [model.plant_path]), *(field.name for field in model._meta.fields if field.is_relation)]
+    links = [*filter(None, [model.plant_path]), *model.link_names()]
     peers = [asset for asset in assets if type(asset) is model]
     for start in range(0, len(keys), BATCH_ROWS):
         batch = model._default_manager.filter(pk__in=keys[start : start + BATCH_ROWS]).prefetch_related(*links)

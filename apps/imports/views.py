@@ -1,4 +1,3 @@
-import zlib
 from typing import Any
 
 from django.contrib import messages
@@ -15,7 +14,7 @@ from apps.imports import jobs, services, undo
 from apps.imports.catalogue import IMPORTS
 from apps.imports.downloads import template_file
 from apps.imports.forms import UploadForm, source_of
-from apps.imports.models import Import, ImportJob
+from apps.imports.models import PACKED_FIELDS, Import, ImportJob
 from apps.imports.options import Options
 from apps.imports.record_types import record_types
 from apps.imports.review_form import ReviewForm
@@ -25,9 +24,8 @@ Action = ImportJob.Action
 page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 
 
-def visible_import(request: HttpRequest, pk: int | str) -> Import:
-    large = ("packed_content", "packed_bad_rows")
-    return get_object_or_404(IMPORTS.rows(user_of(request)).defer(*large), pk=pk)  # type: ignore[no-any-return]
+def visible_import(request: HttpRequest, pk: int | str, *unneeded: str) -> Import:
+    return get_object_or_404(IMPORTS.rows(user_of(request)).defer(*PACKED_FIELDS, *unneeded), pk=pk)  # type: ignore[no-any-return]
 
 
 @page_with_form
@@ -90,7 +88,7 @@ def undo_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
-    source = visible_import(request, pk)
+    source = visible_import(request, pk, "report", *IMPORTS.deferred)  # asked for twice a second
     if source.job is None or source.job.finished:
         return HttpResponseClientRefresh()
     return render(request, "imports/_progress.html", {"source": source, "job": source.job})
@@ -123,7 +121,7 @@ def bad_rows(request: HttpRequest, pk: int | str) -> HttpResponse:
     source = visible_import(request, pk)
     if not source.packed_bad_rows:
         raise Http404("This file has no bad rows.")
-    return download(zlib.decompress(source.packed_bad_rows), f"import-{source.pk}-bad-rows", "csv")
+    return download(source.bad_rows_csv, f"import-{source.pk}-bad-rows", "csv")
 
 
 @require_safe

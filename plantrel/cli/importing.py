@@ -1,7 +1,6 @@
 """`plantrel import` and `plantrel undo-import`."""
 
 import sys
-import zlib
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -82,7 +81,7 @@ def _import(arguments: Namespace) -> dict[str, Any]:
     assert attempt.plan
     if arguments.bad_rows and source.packed_bad_rows:
         try:
-            arguments.bad_rows.write_bytes(zlib.decompress(source.packed_bad_rows))
+            arguments.bad_rows.write_bytes(source.bad_rows_csv)
         except OSError as error:
             warnings.append(f"The bad rows could not be written to {arguments.bad_rows}: {error.strerror}.")
     return attempt.report | {

@@ -1,7 +1,7 @@
 """How each column of a table writes its numbers and dates, settled before any row is read."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from plantrel.formats.options import ReadOptions
 from plantrel.formats.tables.table import Table
@@ -11,9 +11,9 @@ from plantrel.formats.values.numbers import NumberSurvey
 
 @dataclass(frozen=True)
 class Conventions:
-    decimals: dict[int, str] = field(default_factory=dict)  # by column
-    date_orders: dict[int, str] = field(default_factory=dict)
-    remarks: tuple[str, ...] = ()
+    decimals: dict[int, str]  # by column
+    date_orders: dict[int, str]
+    remarks: tuple[str, ...]
 
 
 def settle_conventions(

@@ -61,6 +61,15 @@ class PlantScoped(models.Model):
             return rows.none()
         return rows.filter(**{f"{cls.plant_path or 'pk'}__in": user.plants_as(roles)})
 
+    @classmethod
+    def of_plant(cls, plant: "Plant | None") -> models.QuerySet[Self]:
+        """All rows, for a type that no plant owns."""
+        return cls._default_manager.filter(**({cls.plant_path: plant} if cls.plant_path else {}))
+
+    @classmethod
+    def link_names(cls) -> list[str]:
+        return [field.name for field in cls._meta.fields if field.is_relation]
+
     @property
     def owning_plant(self) -> "Plant | None":
         if self.plant_path is None:

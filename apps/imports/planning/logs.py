@@ -34,10 +34,9 @@ class LogPlan(Plan):
         if model.metered:
             self.require_at_most(MOST_METERED_ROWS)
         self._ready: Spool[tuple[services.Described, int, int]] = Spool()
-        self._seen: set[int] = set()
         self._repeats: dict[int, int] = {}  # the rows that repeat another, where that one may yet be refused
         self._matched: set[int] = set()  # stored records that a row has been found to equal
-        self._stored = model._default_manager.filter(unit__plant=self.plant).order_by()
+        self._stored = model.of_plant(self.plant).order_by()
         has_stored = self._stored.exists()
         series: list[tuple[Candidate, int]] = []
         for rows in self.batches(progress):
@@ -55,7 +54,7 @@ class LogPlan(Plan):
         saved = {draft.pk: draft for draft in self.new_assets.values()}
         for draft in saved.values():
             save_with_links(self.actor, draft, self.note)
-        links = [field.name for field in self.record_type.model._meta.fields if field.is_relation]
+        links = self.record_type.model.link_names()
         for place, batch in enumerate(self._ready.batches()):
             records, written, understood = zip(*batch, strict=True)
             for link in (values[name] for _, values in records for name in links):
@@ -67,7 +66,7 @@ class LogPlan(Plan):
 
     def _candidate(self, row: Row) -> Candidate | None:
         written = self.fingerprints.as_written(row)
-        if not row.problem and (written in self._seen or written in self.past):
+        if self.is_repeat(row, written):
             self.duplicates += 1
             if self.record_type.model.metered:  # type: ignore[attr-defined]
                 self._repeats[row.number] = written
@@ -82,7 +81,7 @@ class LogPlan(Plan):
         except (DataError, ValidationError) as error:
             self.reject(row.number, error)
             return None
-        self._seen.add(written)
+        self.seen.add(written)
         return Candidate(
             row.number, values, record, services.snapshot(record), written, self.fingerprints.leftovers(row)
         )
@@ -109,7 +108,7 @@ class LogPlan(Plan):
         """The keys of the stored records that no row has matched yet, by unit and time, and then by values."""
         time_field = candidates[0].record.time_field
         rows = self._stored.filter(**{f"{time_field}__in": {candidate.record.time for candidate in candidates}})
-        links = {field.name for field in self.record_type.model._meta.fields if field.is_relation}
+        links = self.record_type.model.link_names()
         names = list(candidates[0].snapshot)
         logged: dict[tuple[int, Any], dict[tuple[Any, ...], list[int]]] = defaultdict(dict)
         for stored in rows.values("pk", *names):

@@ -27,9 +27,10 @@ class OneByOnePlan(Plan):
     def work_out(self, progress: Progress) -> None:
         self.require_at_most(MOST_ROWS)
         self._saved: list[tuple[int, int]] = []  # each record's key, and its row as written
-        self._seen: set[int] = set()
         self._compared = [name for name in self.record_type.resource.editable_fields if self._is_compared(name)]
-        self._stored = {self._signature(record) for record in self._stored_records()}
+        model = self.record_type.model
+        stored = model.of_plant(self.plant).select_related(*model.link_names())
+        self._stored = {self._signature(record) for record in stored}
         if self.record_type.grouped_by:
             self._save_groups(self.record_type.grouped_by, progress)
         else:
@@ -73,13 +74,13 @@ class OneByOnePlan(Plan):
 
     def _save_row(self, row: Row, again: bool) -> None:
         written = self.fingerprints.as_written(row)
-        if not row.problem and (written in self._seen or written in self.past):
+        if self.is_repeat(row, written):
             self.duplicates += 1
         elif (values := self.reader.read(row, again=again)) is None:
             self.ignored += 1
         else:
             self._save([(row.number, values)], written)
-            self._seen.add(written)
+            self.seen.add(written)
 
     def _save_groups(self, field: str, progress: Progress) -> None:
         groups: dict[str, list[tuple[int, Values]]] = defaultdict(list)
@@ -120,11 +121,6 @@ class OneByOnePlan(Plan):
     def _is_compared(self, name: str) -> bool:
         """A row is already there if a record agrees with all that the file says, and stands in the same place."""
         return name in self.reader.mapping.given or name == "parent" or name not in self.record_type.targets
-
-    def _stored_records(self) -> Any:
-        model = self.record_type.model
-        records = model._default_manager.filter(**({model.plant_path: self.plant} if model.plant_path else {}))
-        return records.select_related(*(field.name for field in model._meta.fields if field.is_relation))
 
     def _signature(self, record: Record) -> tuple[Any, ...]:
         values = services.snapshot(record)

@@ -36,6 +36,7 @@ class Plan:
         self.span: tuple[datetime, datetime] | None = None
         self.previewed: list[tuple[int, Record, Values]] = []
         self.new_assets: dict[int, Record] = {}  # by identity, each after those that it needs
+        self.seen: set[int] = set()  # the rows of this file that were not refused, as written
         self._units: set[int] = set()
 
     def work_out(self, progress: Progress) -> None:
@@ -63,6 +64,9 @@ class Plan:
             yield rows
             done += len(rows)
             progress(done / self.reader.table.row_count)
+
+    def is_repeat(self, row: Row, written: int) -> bool:
+        return not row.problem and (written in self.seen or written in self.past)
 
     def reject(self, number: int, error: DataError | ValidationError) -> None:
         if asks_about_the_file(error):

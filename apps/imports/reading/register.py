@@ -93,8 +93,8 @@ class Register:
     def drafts_behind(self, record: Record) -> list[Record]:
         """The unsaved assets that it needs, each after those that it needs in turn."""
         needed: dict[int, Record] = {}
-        for link in _links(record):
-            if link.pk < 0:
+        for link in (getattr(record, name) for name in record.link_names()):
+            if link and link.pk < 0:
                 needed |= {each.pk: each for each in (*self.drafts_behind(link), link)}
         return list(needed.values())
 
@@ -105,7 +105,7 @@ class Register:
         self._names[model] = defaultdict(dict)
         if model is Component:
             self.load(Unit)
-        for record in model._default_manager.filter(**({model.plant_path: self.plant} if model.plant_path else {})):
+        for record in model.of_plant(self.plant):
             if isinstance(record, Component):
                 record.unit = self._units[record.unit_id]
             elif isinstance(record, Unit) and self.plant:
@@ -164,13 +164,8 @@ class Register:
 
 def save_with_links(actor: User | None, record: Record, note: str) -> None:
     """Saves a draft, or a record made from a row, whose own drafts have been saved since it was linked to them."""
-    for field in record._meta.fields:
-        if field.is_relation and field.is_cached(record):  # type: ignore[attr-defined]
-            setattr(record, field.name, getattr(record, field.name))
+    for name in record.link_names():
+        setattr(record, name, getattr(record, name))
     record.pk = None
     record._state.adding = True
     services.save_record(actor, record, note)
-
-
-def _links(record: Record) -> list[Record]:
-    return [link for field in record._meta.fields if field.is_relation and (link := getattr(record, field.name))]

@@ -3,6 +3,7 @@
 import pickle
 import zlib
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -26,6 +27,9 @@ class Spool(Generic[T]):
     def __len__(self) -> int:
         return self._count
 
+    def __iter__(self) -> Iterator[T]:
+        return (each for batch in self.batches() for each in batch)
+
     def append(self, batch: list[T]) -> None:
         self._packed.append(zlib.compress(pickle.dumps(batch), 1))
         self._count += len(batch)
@@ -35,9 +39,9 @@ class Spool(Generic[T]):
 
 
 class Sheet:
-    def __init__(self, name: str, rows: Iterable[RawRow]) -> None:
+    def __init__(self, name: str, rows: Iterable[RawRow], epoch: datetime = EXCEL_EPOCH) -> None:
         self.name, self.width, self.height = name, 0, 0
-        self.epoch = EXCEL_EPOCH
+        self.epoch = epoch
         self.rows: Spool[RawRow] = Spool()
         filled = filled_rows(rows)
         while batch := list(islice(filled, BATCH_ROWS)):

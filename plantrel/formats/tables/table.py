@@ -26,7 +26,7 @@ class Table:
         self.sheet, self.sheets, self.header_row, self.epoch = sheet.name, sheets, header_row, sheet.epoch
         self.encoding, self.delimiter = encoding.name if encoding else "", delimiter or ""
         self._rows, self._encoding = sheet.rows, encoding
-        header = next((cells for number, cells in self._raw() if number == header_row), [])
+        header = next((cells for number, cells in self._rows if number == header_row), [])
         if not header and header_row != NO_HEADER:
             raise DataError(f"Row {header_row} is empty, so it cannot be the header.")
         self._width = len(header) if header and delimiter is not None else sheet.width
@@ -65,17 +65,14 @@ class Table:
     def require_sure_encoding(self, used: Collection[int]) -> None:
         """A doubtful encoding matters only if the header or a used column holds more than ASCII."""
         if self._encoding and self._encoding.doubt:
-            cells = (row.cells[position] for row in self.rows() for position in used)
+            cells = (row.cells[position] for row in (self.rows() if used else ()) for position in used)
             if not ("".join(self.columns).isascii() and all(str(cell).isascii() for cell in cells)):
                 raise self._encoding.doubt
-
-    def _raw(self) -> Iterator[RawRow]:
-        return (row for rows in self._rows.batches() for row in rows)
 
     def _sort_rows(self, header: list[Cell]) -> tuple[list[RawRow], set[int]]:
         """Notes the rows that are not records. Gives the titles, and the columns that hold anything."""
         titles, unseen = [], set(range(self._width))
-        for place, (number, cells) in enumerate(self._raw(), 1):
+        for place, (number, cells) in enumerate(self._rows, 1):
             if number < self.header_row:
                 titles.append((number, cells))
             elif number > self.header_row:

@@ -22,10 +22,7 @@ def read_web_page(text: IO[str]) -> list[Sheet]:
         raise DataError("The web page ends inside a table, so it may have been cut short.")
     if not parser.tables:
         raise DataError("The file is XML or a web page, and holds no table. Save it as XLSX or CSV.")
-    return [
-        Sheet(f"Table {number}", (row for rows in table.spool.batches() for row in rows))
-        for number, table in enumerate(parser.tables, 1)
-    ]
+    return [Sheet(f"Table {number}", table.spool) for number, table in enumerate(parser.tables, 1)]
 
 
 @dataclass

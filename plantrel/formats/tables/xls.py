@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from plantrel.engine.errors import DataError
@@ -23,14 +23,13 @@ def read_xls(data: bytes) -> list[Sheet]:
     try:
         _refuse_loops(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        sheets = all_within_limits(Sheet(each.name, _rows(book, each)) for each in book.sheets() if not each.visibility)
+        epoch = MAC_EPOCH if book.datemode else EXCEL_EPOCH
+        visible = (sheet for sheet in book.sheets() if not sheet.visibility)
+        return all_within_limits(Sheet(sheet.name, _rows(book, sheet, epoch), epoch) for sheet in visible)
     except DataError:
         raise
     except Exception as error:  # xlrd answers damage with whatever its code stumbles on
         raise DataError(f"The file is damaged, protected, or not an XLS workbook ({error}).") from None
-    for sheet in sheets:
-        sheet.epoch = MAC_EPOCH if book.datemode else EXCEL_EPOCH
-    return sheets
 
 
 def _refuse_loops(container: Any) -> None:
@@ -45,8 +44,8 @@ def _refuse_loops(container: Any) -> None:
                 sector = container.SSAT[sector]
 
 
-def _rows(book: Any, sheet: Any) -> Iterator[RawRow]:
-    rows = [[_value(book, cell) for cell in cells] for cells in sheet.get_rows()]
+def _rows(book: Any, sheet: Any, epoch: datetime) -> Iterator[RawRow]:
+    rows = [[_value(book, cell, epoch) for cell in cells] for cells in sheet.get_rows()]
     for top, below, column, _ in sheet.merged_cells:
         for cells in rows[top + 1 : below] if column < len(rows[top]) else ():
             cells += [""] * (column + 1 - len(cells))
@@ -54,7 +53,7 @@ def _rows(book: Any, sheet: Any) -> Iterator[RawRow]:
     return enumerate(rows, 1)
 
 
-def _value(book: Any, cell: Any) -> Cell:
+def _value(book: Any, cell: Any, epoch: datetime) -> Cell:
     if cell.ctype == ERROR:
         return "#ERROR!"
     if cell.ctype == BOOLEAN:
@@ -65,5 +64,5 @@ def _value(book: Any, cell: Any) -> Cell:
     if cell.ctype == DATE and abs(cell.value) < 200_000:
         days = timedelta(days=cell.value)
         elapsed = cell.value < FIRST_REAL_DATE or "[h" in number_format.lower()
-        return days if elapsed else (MAC_EPOCH if book.datemode else EXCEL_EPOCH) + days
+        return days if elapsed else epoch + days
     return as_shown(cell.value, number_format)

@@ -59,9 +59,7 @@ def read_xlsx(data: bytes, archive: zipfile.ZipFile, only: str) -> Iterator[Shee
             if only.casefold() in ("", name.casefold()):
                 scan = _scan(archive, target[1:] if target.startswith("/") else f"xl/{target}", padding)
                 rows = _rows(workbook.get_sheet_by_name(name), scan)
-            sheet = Sheet(name, rows)
-            sheet.epoch = MAC_EPOCH if from_1904 else EXCEL_EPOCH
-            yield sheet
+            yield Sheet(name, rows, MAC_EPOCH if from_1904 else EXCEL_EPOCH)
 
 
 def _require_true_sizes(archive: zipfile.ZipFile) -> None:
