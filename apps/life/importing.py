@@ -25,7 +25,8 @@ AGE_TARGETS = (
     Target("count", "Count", Holds.WHOLE, "How many items the row stands for."),
     Target("entry", "Entry", Holds.NUMBER, "The age when observation began."),
 )
-OTHER_HEADERS = {"status": "event|state|censored|failed|f/s", "count": "quantity|qty|frequency|n"}
+# Not "failed" or "event": there F means false, and it would be read as a failure.
+OTHER_HEADERS = {"status": "state|censored|f/s", "count": "quantity|qty|frequency|n"}
 
 
 class LifeSampleType(RecordType):

@@ -111,6 +111,12 @@ def test_a_life_sample_keeps_its_ties_and_is_imported_once(plant):
     assert (undo(None, source).records, LifeSample.objects.count()) == (1, 0)
 
 
+@pytest.mark.parametrize("header", ["failed", "event"])
+def test_a_true_or_false_column_is_not_proposed_as_the_status(plant, header):
+    report = load(plant, f"time,{header}\n5,T\n9,F", "life-samples", dry_run=True, reviewed=True)
+    assert (report["mapping"], report["unused_columns"]) == ({"time": ["time"]}, [header])
+
+
 def test_outage_rates(shared, plant):
     load(plant, (shared / "grid" / "rbts6_outages.csv").read_bytes(), "outage-rates", name="RBTS.csv")
     rate = OutageRate.objects.get(network="RBTS", element="branch", index=2)
