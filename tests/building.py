@@ -9,7 +9,7 @@ from apps.core.services import save_record
 from apps.imports import services as imports
 from apps.imports.models import ImportedRow
 from apps.imports.options import Options, mapping_options
-from apps.life.analyses import WEIBULL
+from apps.life.analyses import FIT
 from apps.runs.execution import execute
 from apps.runs.services import submit
 
@@ -32,17 +32,19 @@ def member(plant, role):
     return user
 
 
-def weibull_parameters(**given):
-    values = {name: getattr(value, "pk", value) for name, value in given.items()}
-    return WEIBULL.form.from_json(values, None).parameters()
+def run_parameters(kind=FIT, **given):
+    def key(value):
+        return [each.pk for each in value] if isinstance(value, list) else getattr(value, "pk", value)
+
+    return kind.form.from_json({name: key(value) for name, value in given.items()}, None).parameters()
 
 
-def queued_fit(**given):
-    return submit(None, WEIBULL, weibull_parameters(**given))
+def queued_fit(kind=FIT, **given):
+    return submit(None, kind, run_parameters(kind, **given), seed=1)
 
 
-def finished_fit(**given):
-    run = queued_fit(**given)
+def finished_fit(kind=FIT, **given):
+    run = queued_fit(kind, **given)
     execute(run.pk)
     run.refresh_from_db()
     return run

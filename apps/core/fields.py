@@ -34,6 +34,11 @@ class RecordChoiceField(forms.ModelChoiceField[Any]):
         return f"{name} (retired)" if getattr(obj, "retired_on", None) else name
 
 
+class RecordsChoiceField(forms.ModelMultipleChoiceField[Any], RecordChoiceField):
+    widget = forms.CheckboxSelectMultiple
+    default_error_messages = RecordChoiceField.default_error_messages
+
+
 class YesNoField(forms.TypedChoiceField):
     """True, false or unanswered. Unlike Django's own, it refuses other words."""
 

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.core import clock
-from apps.core.models import Record
+from apps.core.models import PlantScoped, Record
 from plantrel.formats.values.text import normal_text
 
 LARGEST_NUMBER = 1e12
@@ -43,9 +43,9 @@ def validate_alone(record: Record) -> None:
         record.validate_constraints()
 
 
-def may_link(record: Record, target: Record) -> bool:
+def may_link(record: Record, target: PlantScoped) -> bool:
     """A link stays within the plant, and between two records of a unit, within the unit."""
-    if record.owner_field == target.owner_field:
+    if isinstance(target, Record) and record.owner_field == target.owner_field:
         return record.owner == target.owner
     return target.owning_plant in (None, record.owning_plant)
 

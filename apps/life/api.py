@@ -1,26 +1,44 @@
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from apps.core.api.serializers import ScopedSerializer
+from apps.core.api.viewsets import serializer_for
 from apps.core.requests import user_of
-from apps.life.analyses import WEIBULL
+from apps.core.resources import RESOURCES
+from apps.core.services import require_write
+from apps.life import services
+from apps.life.models import LifeModel
+from apps.life.models.life_models import AGE_RULES
+from apps.runs.models import Run
 
-PARAMETERS = WEIBULL.form.schema()["properties"]
+ModelSerializer = serializer_for(RESOURCES[LifeModel])
 
 
-class SampleView(APIView):
-    @extend_schema(
-        parameters=[
-            OpenApiParameter(name, schema, description=schema["description"]) for name, schema in PARAMETERS.items()
-        ],
-        responses=OpenApiTypes.OBJECT,
-    )
-    def get(self, request: Request) -> Response:
-        """The sample that a `weibull` run with these parameters would fit. Nothing is saved."""
-        parameters = WEIBULL.form.from_query(request.query_params, user_of(request)).parameters()
-        inputs = WEIBULL.gather(parameters, None)
-        return Response(
-            {"title": inputs.title, "simulated": inputs.simulated, "obstacle": inputs.obstacle} | inputs.snapshot
+class AdoptionSerializer(ScopedSerializer):
+    """What the fit leaves open. The rest, and whatever is left out, is taken from the run."""
+
+    class Meta:
+        model = LifeModel
+        fields = ("name", "component_type", "current", "time_base", *AGE_RULES, "notes")
+        extra_kwargs = {name: {"required": False} for name in fields}
+        validators: list[object] = []
+
+
+class AdoptView(APIView):
+    @extend_schema(request=AdoptionSerializer, responses={201: ModelSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Save a `life_fit` run as a life model. With `current`, forecasts use it for its component type."""
+        user = user_of(request)
+        run = get_object_or_404(Run.visible_to(user), pk=pk)
+        require_write(user, LifeModel(plant=run.plant))
+        model, given = (
+            services.draft_from(run),
+            AdoptionSerializer(data=request.data, partial=True, context={"request": request}),
         )
+        given.is_valid(raise_exception=True)
+        for name, value in given.validated_data.items():
+            setattr(model, name, value)
+        return Response(ModelSerializer(services.save_model(user, model)).data, 201)

@@ -1,5 +1,7 @@
 from apps.core.resources import Resource, register
-from apps.life.models import LifeSample
+from apps.life.model_forms import LifeModelForm, LifeModelSerializer
+from apps.life.models import LifeModel, LifeSample
+from apps.life.models.life_models import AGE_RULES, FIGURES
 from apps.life.sample_form import LifeSampleForm
 
 register(
@@ -11,8 +13,27 @@ register(
         fields=("plant", "name", "time_unit", "rows", "row_count", "simulated", "notes"),
         columns=("name", "plant", "time_unit", "row_count"),
         search=("name", "notes"),
-        spread=("rows", ("time", "status", "time_upper", "count", "entry")),
+        spread=("rows", ("time", "status", "time_upper", "count", "entry", "mode")),
         bulky=("rows",),
         form=LifeSampleForm,
-    )
+    ),
+    Resource(
+        model=LifeModel,
+        slug="life-models",
+        icon="book-marked",
+        intro="Life distributions to plan with, adopted from a fit or typed in from a maker's figures.",
+        fields=(
+            *("plant", "name", "component_type", "current", "distribution", "time_base"),
+            *(*FIGURES, *AGE_RULES, "simulated", "fit", "notes"),
+        ),
+        columns=("name", "plant", "component_type", "current", "distribution", "figures", "time_base"),
+        search=("name", "component_type__name", "notes"),
+        filters=("component_type", "current", "distribution"),
+        related=("component_type", "run__plant"),
+        prefetched=("run__other_plants",),
+        deferred=("run__inputs", "run__result", "run__figures"),
+        bulky=(*FIGURES, "fit"),
+        form=LifeModelForm,
+        serializer=LifeModelSerializer,
+    ),
 )

@@ -24,6 +24,7 @@ AGE_TARGETS = (
     Target("time_upper", "Time upper", Holds.NUMBER, "For an interval, the age by which it had failed."),
     Target("count", "Count", Holds.WHOLE, "How many items the row stands for."),
     Target("entry", "Entry", Holds.NUMBER, "The age when observation began."),
+    Target("mode", "Mode", Holds.TEXT, "How it failed, for one fit per failure mode."),
 )
 # Not "failed" or "event": there F means false, and it would be read as a failure.
 OTHER_HEADERS = {"status": "state|censored|f/s", "count": "quantity|qty|frequency|n"}

@@ -1,5 +1,6 @@
-"""The parameters of a Weibull fit."""
+"""The parameters that life analyses share, and those of the three kinds of fit."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -8,12 +9,22 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, Unit
-from apps.core.fields import DayField, NumberField, RecordChoiceField, YesNoField
+from apps.core.fields import DayField, NumberField, RecordChoiceField, RecordsChoiceField, YesNoField
 from apps.core.models import Plant
 from apps.life.models import LifeSample
-from apps.life.sampling.rules import SUBJECTS, TIME_BASES
+from apps.life.sampling.rules import SUBJECTS
+from apps.life.time_bases import TIME_BASES
 from apps.runs.parameters import ParametersForm
-from plantrel.engine.life.options import CONFIDENCE_RANGE, FIXED_SHAPE_RANGE, METHODS, POSITIONS
+from plantrel.engine.errors import DataError
+from plantrel.engine.life.options import (
+    BOUNDS,
+    CONFIDENCE_RANGE,
+    DISTRIBUTIONS,
+    FIXED_SHAPE_RANGE,
+    METHODS,
+    POSITIONS,
+    FitOptions,
+)
 
 # These shape a sample that is derived from the log. A stored table has no use for them.
 LOG_PARAMETERS = (
@@ -21,72 +32,73 @@ LOG_PARAMETERS = (
     *("repairs_keep_age", "overhauls_renew", "count_derates", "ignore_forced_outages"),
 )
 FLEET_PARAMETERS = ("pooled_plants", "unlisted_units")
+FIT_OPTIONS = ("distribution", "method", "positions", "bounds", "confidence", "fixed_shape")
 
 
-class WeibullParameters(ParametersForm):
-    unit = RecordChoiceField(Unit.objects.none(), label="Unit")
-    component = RecordChoiceField(Component.objects.none(), label="Component")
-    component_type = RecordChoiceField(ComponentType.objects.none(), label="Component type")
-    life_sample = RecordChoiceField(LifeSample.objects.none(), label="Life sample")
-
-    intervals = forms.ChoiceField(
-        label="Fit the time",
-        choices=[("failures", "To failure"), ("overhauls", "Between overhauls")],
-        initial="failures",
+def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
+    """The first is the default."""
+    return forms.ChoiceField(
+        label=label, choices=list(choices.items()), initial=next(iter(choices)), help_text=help_text
     )
-    time_base = forms.ChoiceField(
-        label="Measure age in",
-        choices=[(name, base.label) for name, base in TIME_BASES.items()],
-        initial="calendar_hours",
-    )
+
+
+def positive(label: str, help_text: str = "") -> NumberField:
+    field = NumberField(label=label, help_text=help_text, min_value=1e-12, max_value=1e12)
+    field.error_messages["min_value"] = "This must be greater than zero."
+    return field
+
+
+def confidence_field() -> NumberField:
+    low, high = CONFIDENCE_RANGE
+    return NumberField(label="Confidence", initial=0.95, min_value=low, max_value=high, help_text="Two-sided.")
+
+
+def fit_options(parameters: Mapping[str, Any], seed: int) -> FitOptions:
+    return FitOptions(seed=seed, **{name: parameters[name] for name in FIT_OPTIONS})
+
+
+class WindowParameters(ParametersForm):
     since = DayField(label="Observed from", help_text="Empty: when the records begin.")
     until = DayField(label="Observed until", help_text="Empty: as far as the log goes.")
-    pooled_plants = forms.ModelMultipleChoiceField(
-        Plant.objects.none(),
-        label="Pool with",
-        widget=forms.CheckboxSelectMultiple,
-        help_text="Adds the components of the type of the same name in these plants.",
-    )
+
+    def check_together(self, values: dict[str, Any]) -> None:
+        if values["since"] and values["until"] and values["until"] < values["since"]:
+            raise ValidationError({"until": f"The end ({values['until']}) is before the start ({values['since']})."})
+        if values["until"] and values["until"] > timezone.now().date() + timedelta(days=1):
+            raise ValidationError({"until": "Nothing has been observed in the future."})
+
+
+class LogParameters(WindowParameters):
+    component = RecordChoiceField(Component.objects.none(), label="Component")
+    component_type = RecordChoiceField(ComponentType.objects.none(), label="Component type")
+    time_base = choice("Measure age in", {name: base.label for name, base in TIME_BASES.items()})
+    count_derates = forms.BooleanField(label="Count forced derates as failures")
+    ignore_forced_outages = forms.BooleanField(label="Do not count forced outages as failures")
     unlisted_units = YesNoField(
         label="Units with none listed",
         words=("Decide from the records", "Have one, which has not failed", "Do not have one"),
         help_text="Units of the same type that list no such component.",
     )
+
+
+class SampleParameters(LogParameters):
+    unit = RecordChoiceField(Unit.objects.none(), label="Unit")
+    life_sample = RecordChoiceField(LifeSample.objects.none(), label="Life sample")
+    intervals = choice("Fit the time", {"failures": "To failure", "overhauls": "Between overhauls"})
+    pooled_plants = RecordsChoiceField(
+        Plant.objects.none(),
+        label="Pool with",
+        help_text="Adds the components of the type of the same name in these plants.",
+    )
     repairs_keep_age = forms.BooleanField(label="Only a replacement makes it new; repairs leave its age")
     overhauls_renew = forms.BooleanField(label="An overhaul makes it as good as new")
-    count_derates = forms.BooleanField(label="Count forced derates as failures")
-    ignore_forced_outages = forms.BooleanField(label="Do not count forced outages as failures")
     failures_only = forms.BooleanField(label="Leave out suspensions (understates life)")
 
-    method = forms.ChoiceField(label="Method", choices=list(METHODS.items()), initial="mle")
-    positions = forms.ChoiceField(label="Plotting positions", choices=list(POSITIONS.items()), initial="benard")
-    confidence = NumberField(
-        label="Confidence",
-        initial=0.95,
-        min_value=CONFIDENCE_RANGE[0],
-        max_value=CONFIDENCE_RANGE[1],
-        help_text="Two-sided.",
-    )
-    fixed_shape = NumberField(
-        label="Fixed shape",
-        min_value=FIXED_SHAPE_RANGE[0],
-        max_value=FIXED_SHAPE_RANGE[1],
-        help_text="Empty: estimate it.",
-    )
-
-    def clean(self) -> None:
-        values = self.cleaned_data
-        if self.errors:
-            return
-        if sum(bool(values[name]) for name in SUBJECTS) != 1:
-            raise ValidationError(f"Name exactly one of {', '.join(SUBJECTS)}.")
-        for name in self.inapplicable():
-            if self._is_set(name):
-                self.add_error(name, "This does not apply to what is being fitted.")
-        if values.get("since") and values.get("until") and values["until"] < values["since"]:
-            self.add_error("until", f"The end ({values['until']}) is before the start ({values['since']}).")
-        elif values.get("until") and values["until"] > timezone.now().date() + timedelta(days=1):
-            self.add_error("until", "Nothing has been observed in the future.")
+    def check_together(self, values: dict[str, Any]) -> None:
+        self.require_one_of(*SUBJECTS)
+        if misplaced := [name for name in self.inapplicable() if self._is_set(name)]:
+            raise ValidationError(dict.fromkeys(misplaced, "This does not apply to what is being fitted."))
+        super().check_together(values)
 
     def inapplicable(self) -> list[str]:
         """The parameters that mean nothing for this subject."""
@@ -100,3 +112,32 @@ class WeibullParameters(ParametersForm):
     def _is_set(self, name: str) -> bool:
         value: Any = self.cleaned_data[name]
         return value is not None if name == "unlisted_units" else bool(value) and value != self.fields[name].initial
+
+
+class ComparisonParameters(SampleParameters):
+    failure_mode = forms.CharField(label="Failure mode", max_length=200, help_text="The others become suspensions.")
+
+
+class ModesParameters(SampleParameters):
+    distribution = choice("Distribution", DISTRIBUTIONS)
+    method = choice("Method", METHODS)
+    bounds = choice("Bounds", BOUNDS, "Of maximum likelihood.")
+    positions = choice("Plotting positions", POSITIONS)
+    confidence = confidence_field()
+    fixed_shape = NumberField(
+        label="Fixed shape",
+        min_value=FIXED_SHAPE_RANGE[0],
+        max_value=FIXED_SHAPE_RANGE[1],
+        help_text="Weibayes. Empty: estimate it.",
+    )
+
+    def check_together(self, values: dict[str, Any]) -> None:
+        super().check_together(values)
+        try:
+            fit_options(values, 0)
+        except DataError as error:
+            raise ValidationError(str(error)) from None
+
+
+class FitParameters(ModesParameters, ComparisonParameters):
+    bin_width = positive("Bin width", "For the chi-square test.")

@@ -20,7 +20,7 @@ class LifeSampleForm(RecordForm):
         required=False,
         widget=forms.Textarea({"rows": 10, "class": "font-monospace", "placeholder": "time,status\n1200,failure"}),
         help_text="Paste a table with the column time, and optionally status (failure, suspension, left, "
-        "interval), time_upper, count and entry (the age when observation began).",
+        "interval), time_upper, count, entry (the age when observation began) and mode (how it failed).",
     )
     file = forms.FileField(label="Or a file", required=False, help_text="It replaces the rows above.")
     decimal = forms.ChoiceField(
@@ -31,9 +31,9 @@ class LifeSampleForm(RecordForm):
         super().__init__(*args, **kwargs)
         self.order_fields(["name", "time_unit", "decimal", "rows", "file"])
         rows = self.instance.rows
-        self.initial["rows"] = (
-            write_csv([list(rows[0]), *(row.values() for row in rows)]).decode("utf-8-sig") if rows else ""
-        )
+        names = list(dict.fromkeys(name for row in rows or () for name in row))
+        table = [names, *([row.get(name) for name in names] for row in rows or ())]
+        self.initial["rows"] = write_csv(table).decode("utf-8-sig") if rows else ""
 
     def clean(self) -> None:
         file, text = self.cleaned_data.get("file"), self.cleaned_data.pop("rows", "")

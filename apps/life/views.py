@@ -1,25 +1,34 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
+from apps.core.errors import Refusal
+from apps.core.forms import form_field
 from apps.core.models import Plant
 from apps.core.requests import user_of
-from apps.life.analyses import WEIBULL
-from apps.life.parameters import WeibullParameters
+from apps.core.resources import RESOURCES
+from apps.core.services import require_write
+from apps.life import services
+from apps.life.analyses import COMPARISON, FIT, MODES
+from apps.life.model_forms import LifeModelForm
+from apps.life.models import LifeModel
+from apps.life.parameters import FitParameters
 from apps.life.sampling.rules import SUBJECTS
-from apps.runs import services
-from plantrel.engine.errors import DataError
+from apps.runs.models import Run
+from apps.runs.setup import setup_page
 
-ALWAYS_SHOWN = ("intervals", "time_base", "since", "until", "method")
+ALWAYS_SHOWN = ("intervals", "time_base", "since", "until", "distribution", "method", "bounds", "failure_mode")
 
 
 def fit_page(request: HttpRequest) -> HttpResponse:
-    """First the subject; then the settings beside the sample that they give."""
+    """First the subject; then the settings beside the sample that they give. Three kinds of run start here."""
     user, given = user_of(request), request.POST if request.method == "POST" else request.GET
-    form = WeibullParameters(given, user)
+    form = FitParameters(given, user)
     chosen = [name for name in SUBJECTS if given.get(name)]
     if not chosen:
         return render(request, "life/choose.html", {"form": form})
@@ -28,7 +37,7 @@ def fit_page(request: HttpRequest) -> HttpResponse:
     subject = form.cleaned_data[chosen[0]]
     form.fields[chosen[0]].widget = forms.HiddenInput()
 
-    context: dict[str, Any] = {"form": form, "inputs": None, "subject": subject, "subject_field": form[chosen[0]]}
+    context: dict[str, Any] = {"form": form, "subject": subject, "subject_field": form[chosen[0]]}
     context["writable"] = subject.writable_by(user)
     context["hidden"] = form.inapplicable()
     context["more_settings"] = bool(set(form.changed_data) - {*SUBJECTS, *ALWAYS_SHOWN})
@@ -36,13 +45,43 @@ def fit_page(request: HttpRequest) -> HttpResponse:
         others = Plant.visible_to(user).filter(component_types__name__iexact=subject.name).exclude(pk=subject.plant_id)
         form.fields["pooled_plants"].queryset = others  # type: ignore[attr-defined]
         context["can_pool"] = others.exists()
+    kind = next((kind for kind in (COMPARISON, MODES) if kind.name == request.POST.get("kind")), FIT)
+    return setup_page(request, kind, "life/fit_setup.html", **context)
+
+
+def adopt_fit(request: HttpRequest, pk: int) -> HttpResponse:
+    user, resource = user_of(request), RESOURCES[LifeModel]
+    run = get_object_or_404(Run.visible_to(user), pk=pk)
+    require_write(user, LifeModel(plant=run.plant))
     try:
-        parameters = form.parameters()
-        context["inputs"] = inputs = WEIBULL.gather(parameters, None)
-        if request.method == "POST":
-            return redirect(services.submit(user, WEIBULL, parameters, inputs=inputs))
-    except ValidationError:
-        context["problem"] = " ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
-    except DataError as error:
-        context["problem"] = error
-    return render(request, "life/fit.html", context, status=400 if request.method == "POST" else 200)
+        draft = services.draft_from(run)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(run)
+    fields = [name for name in resource.editable_fields if name != "plant"]
+    form_class: Any = forms.modelform_factory(LifeModel, LifeModelForm, fields, formfield_callback=form_field)
+    initial = {"current": not run.parameters["failure_mode"]}
+    form = form_class(request.POST if request.method == "POST" else None, instance=draft, initial=initial)
+    if form.is_bound and form.submit(user):
+        messages.success(request, _adopted(draft) if draft.current else f"Life model added: {draft}.")
+        return redirect(draft)
+    context = {"resource": resource, "record": draft, "form": form, "run": run, "back": run.get_absolute_url()}
+    return render(request, "life/adopt.html", context, status=400 if form.is_bound else 200)
+
+
+@require_POST
+def make_current(request: HttpRequest, pk: int) -> HttpResponse:
+    model = get_object_or_404(LifeModel.visible_to(user_of(request)), pk=pk)
+    model.current = True
+    try:
+        services.save_model(user_of(request), model)
+        messages.success(request, _adopted(model))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    return redirect(model)
+
+
+def _adopted(model: LifeModel) -> str:
+    return f"“{model}” is now the current model of the type “{model.component_type}”."

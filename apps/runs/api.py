@@ -3,7 +3,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -18,6 +18,8 @@ from apps.runs.catalogue import RUNS
 from apps.runs.exports import export_run
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
+
+PARAMETERS = {"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]}
 
 
 class RunSerializer(ScopedSerializer):
@@ -42,7 +44,7 @@ class RunDetailSerializer(RunSerializer):
         )
 
 
-@extend_schema_field({"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]})
+@extend_schema_field(PARAMETERS)
 class ParametersField(serializers.DictField):
     pass
 
@@ -71,6 +73,24 @@ class RunViewSet(ListingViewSet):
         except ValidationError as error:
             raise serializers.ValidationError({"parameters": messages_by_field(error)}) from None
         return self._accepted(services.submit(user, kind, parameters, new.validated_data.get("seed")))
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter("kind", str, enum=list(KINDS), required=True),
+            OpenApiParameter("parameters", PARAMETERS, style="form", explode=True),
+        ],
+        responses=OpenApiTypes.OBJECT,
+        filters=False,
+    )
+    @action(detail=False, pagination_class=None)
+    def preview(self, request: Request) -> Response:
+        """The inputs and assumptions that a run of this kind, with these parameters, would have. Nothing is saved."""
+        query = request.query_params.copy()
+        if not (kind := KINDS.get(query.pop("kind", [""])[-1])):
+            raise serializers.ValidationError({"kind": [f"This must be one of {', '.join(KINDS)}."]})
+        inputs = kind.gather(kind.form.from_query(query, user_of(request)).parameters(), None)
+        about = {"title": inputs.title, "simulated": inputs.simulated, "obstacle": inputs.obstacle}
+        return Response(about | inputs.snapshot)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

@@ -4,13 +4,15 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
-from apps.core.models import Plant
+from apps.core.models import Plant, PlantScoped
 from apps.runs.parameters import ParametersForm
+from plantrel.engine.errors import DataError
 from plantrel.formats.export import Rows
 
 Json = dict[str, Any]
+P = TypeVar("P", bound=PlantScoped)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Kind:
     sheets: Callable[[Json, Json], Mapping[str, Rows]]  # the snapshot and the result, for a workbook
     template: str
     setup_route: str  # the page that takes the parameters
-    warm_up: Callable[[], None]  # slow imports and compilation, which a worker does once, at its start
+    warm_up: Callable[[], None] = lambda: None  # slow imports and compilation, which a worker does once, at its start
 
 
 KINDS: dict[str, Kind] = {}
@@ -63,3 +65,10 @@ KINDS: dict[str, Kind] = {}
 
 def register(kind: Kind) -> None:
     KINDS[kind.name] = kind
+
+
+def stored(model: type[P], pk: int) -> P:
+    """For `gather`: a record that the parameters name, and that may have gone since."""
+    if record := model._default_manager.filter(pk=pk).first():
+        return record
+    raise DataError(f"The {model._meta.verbose_name} has been deleted.")

@@ -11,13 +11,16 @@ from django.http import QueryDict
 
 from apps.core.fields import YesNoField, choices_of
 from apps.core.models import User
+from plantrel.engine.numbers import in_words
 
+INCOMPLETE = "incomplete"  # the code of an error that only means that the user has not finished
 # The first class that fits a field gives its JSON schema and the Python types of such a value.
 JSON_TYPES: list[tuple[Any, dict[str, Any], tuple[type, ...]]] = [
     (forms.ModelMultipleChoiceField, {"type": "array", "items": {"type": "integer"}}, (list,)),
     (forms.ModelChoiceField, {"type": "integer"}, (int,)),
     (forms.BooleanField | YesNoField, {"type": "boolean"}, (bool,)),
     (forms.FloatField, {"type": "number"}, (int, float)),
+    (forms.IntegerField, {"type": "integer"}, (int,)),
     (forms.DateField, {"type": "string", "format": "date"}, (str,)),
     (forms.Field, {"type": "string"}, (str,)),
 ]
@@ -62,6 +65,20 @@ class ParametersForm(forms.Form):
                 parsed = list(texts)
             values[name] = parsed if list in types else parsed[-1]
         return cls.from_json(values, user)
+
+    def clean(self) -> None:
+        if not self.errors:
+            self.check_together(self.cleaned_data)
+
+    def check_together(self, values: dict[str, Any]) -> None:
+        """Raises ValidationError where values, each valid alone, do not make a run."""
+
+    def require_one_of(self, *names: str) -> None:
+        given = sum(bool(self.cleaned_data[name]) for name in names)
+        if given != 1:
+            wanted = in_words((name.replace("_", " ") for name in names), "or")
+            message = f"Choose exactly one of: {wanted}." if names[1:] else f"Choose the {wanted}."
+            raise ValidationError(message, None if given else INCOMPLETE)
 
     def parameters(self) -> dict[str, Any]:
         """The complete parameters as JSON, defaults included."""

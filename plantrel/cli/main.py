@@ -14,9 +14,10 @@ from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS,
 
 IMPORT_TYPES = (
     *("events", "overhauls", "inspections", "meter-readings", "meter-replacements", "excluded-periods"),
-    *("units", "components", "component-types", "part-types", "part-sets", "life-samples", "outage-rates"),
-    *("plants", "users", "memberships"),
+    *("units", "components", "component-types", "part-types", "part-sets", "life-samples", "life-models"),
+    *("outage-rates", "plants", "users", "memberships"),
 )
+DISTRIBUTIONS = ("weibull", "weibull3", "exponential", "normal", "lognormal", "gamma", "all")
 REPEATED: dict[str, Any] = {"action": "append", "default": []}
 
 
@@ -35,13 +36,16 @@ def build_parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
     serve.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
 
-    fit = command("fit", "fit:fit_file", "Fit a Weibull to a table of life data.")
-    fit.add_argument("file", type=Path, help="columns: time, and optionally status, time_upper, count, entry")
-    fit.add_argument("--distribution", choices=["weibull"], default="weibull")
+    fit = command("fit", "fit:fit_file", "Fit a life distribution to a table of life data.")
+    fit.add_argument("file", type=Path, help="columns: time, and optionally status, time_upper, count, entry, mode")
+    fit.add_argument("--distribution", choices=DISTRIBUTIONS, default="weibull", help="all ranks them by AICc")
     fit.add_argument("--method", choices=["mle", "rry", "rrx", "moments"], default="mle")
     fit.add_argument("--positions", choices=["benard", "hazen"], default="benard", help="for rry and rrx")
+    fit.add_argument("--bounds", choices=["wald", "likelihood-ratio"], default="wald", help="for mle")
     fit.add_argument("--confidence", type=float, default=0.95, help="two-sided (default: %(default)s)")
-    fit.add_argument("--shape", type=float, help="fix the shape and estimate only the scale")
+    fit.add_argument("--shape", type=float, help="fix the shape and estimate only the scale (Weibayes)")
+    fit.add_argument("--failure-mode", default="", metavar="MODE", help="take the other modes as suspensions")
+    fit.add_argument("--goodness-of-fit", action="store_true", help="add R², chi-square and Anderson-Darling")
     fit.add_argument("--json", action="store_true", help="print one JSON document")
     _add_reading_options(fit, "FIELD= reads none")
 

@@ -1,6 +1,7 @@
 """Numbers as people and JSON readers are given them."""
 
 import math
+from collections.abc import Iterable
 
 
 def finite_or_none(value: float) -> float | None:
@@ -19,6 +20,16 @@ def rounded(value: float | None, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
 
 
+def probability(share: float | None) -> str:
+    """As a percentage, with the digits that keep a chance near 0 or 1 apart from certainty."""
+    if share is None:
+        return "—"
+    nearest = min(share, 1 - share)
+    if nearest < 1e-8:
+        return "about 100%" if share > 0.5 else "under 0.000001%" if share else "0%"
+    return f"{share:.{max(2, -1 - math.floor(math.log10(nearest)))}%}"
+
+
 def exact(value: float) -> str:
     """A recorded value in full, without binary noise or trailing zeros."""
     return f"{value:,.12g}"
@@ -26,3 +37,11 @@ def exact(value: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def in_words(names: Iterable[str], conjunction: str = "and", most: int = 6) -> str:
+    """Such as "A, B and 3 more"."""
+    listed = list(names)
+    if len(listed) > most:
+        listed = [*listed[: most - 1], f"{len(listed) - most + 1:,} more"]
+    return f" {conjunction} ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))

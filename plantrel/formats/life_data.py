@@ -1,4 +1,4 @@
-"""Life-data files: `time`, and optionally `status`, `time_upper`, `count` and `entry`."""
+"""Life-data files: `time`, and optionally `status`, `time_upper`, `count`, `entry` and `mode`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ HEADERS = {
     "time_upper": "time upper|upper time|時間上限|上限|상한|시간상한",
     "count": "count|數量|個數|数量|수량|개수",
     "entry": "entry|entry age|進入時間|진입시간",
+    "mode": "mode|failure mode|故障模式|失效模式|고장모드|고장형태",
 }
 STATUS_WORDS = {
     "failure": "failure|f|fail|failed|故障|失效|고장",
@@ -52,7 +53,7 @@ def read_life_data(data: bytes, options: ReadOptions | None = None, mapping: Map
     table.require_sure_encoding(())
     positions = _positions(table, mapping)
     table.require_rows()
-    numbers = [position for name, position in positions.items() if name != "status"]
+    numbers = [position for name, position in positions.items() if name not in ("status", "mode")]
     conventions = settle_conventions(table, options, numbers)
 
     observations, problems = [], []
@@ -129,6 +130,8 @@ def _observation(row: Row, positions: dict[str, int], decimals: dict[int, str]) 
                 raise DataError(f"{name} is {f'“{cell}”' if cell else 'empty'}")
         elif name == "status":
             values[name] = _STATUS_OF_WORD.get(name_key(to_text(cell)), to_text(cell))
+        elif name == "mode":
+            values[name] = to_text(cell)
         else:
             try:
                 values[name] = to_number(cell, decimals[position])

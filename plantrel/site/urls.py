@@ -8,7 +8,7 @@ from apps.core.api.viewsets import ChangeViewSet, viewset_for
 from apps.core.resources import RESOURCES
 from apps.core.urls import resource_urls
 from apps.imports.api import ImportViewSet
-from apps.life.api import SampleView
+from apps.life.api import AdoptView
 from apps.logs.api import TimelineView
 from apps.runs.api import RunViewSet
 
@@ -23,7 +23,7 @@ router.register("tokens", TokenViewSet, basename="token")
 
 api = [
     path("me/", MeView.as_view(), name="me"),
-    path("life/sample/", SampleView.as_view(), name="life-sample"),
+    path("runs/<int:pk>/adopt/", AdoptView.as_view(), name="run-adopt"),
     path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),

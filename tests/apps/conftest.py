@@ -3,7 +3,7 @@ import pytest
 from apps.assets.models import Component, ComponentType, MeterReading, MeterReplacement, PartSet, PartType
 from apps.core.models import Membership, Plant, User
 from apps.grid.models import OutageRate
-from apps.life.models import LifeSample
+from apps.life.models import LifeModel, LifeSample
 from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
 from tests.building import add
 
@@ -18,6 +18,7 @@ def records(unit):
         PartType, plant=plant, code="B1", name="Basket", pieces_per_set=16, life_eoh=24000, price="10.50", **notes
     )
     rate = {"network": "RBTS", "element": "branch", "index": 1, "failures_per_year": 1.5, "repair_hours": 10}
+    figures = {"distribution": "weibull", "time_base": "starts", "shape": 1.5, "b10": 900}
     colleague = add(User, username="colleague", password="!")
     made = [
         *(plant, unit, kind, component, part, colleague),
@@ -31,6 +32,7 @@ def records(unit):
         add(OutageRate, plant=plant, **rate, **notes),
         add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
         add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),
+        add(LifeModel, plant=plant, name="Maker", component_type=kind, **figures, **notes),
     ]
     return {type(record): record for record in made}
 

@@ -3,9 +3,11 @@ import sys
 
 import pytest
 
-from plantrel.cli.main import main
+from plantrel.cli.main import DISTRIBUTIONS, main
+from plantrel.engine.life.options import DISTRIBUTIONS as FITTED
 from tests.building import PUBLISHED
 from tests.processes import command
+from tests.references import expected
 
 GT41 = PUBLISHED / "gt41_intervals.csv"
 LOG = "site,no,start,end\nWAP,1,2021-02-14 00:00,2021-02-14 02:30\nWAP,2,2021-02-15 00:00,\n"
@@ -95,3 +97,33 @@ def test_import_asks_maps_writes_bad_rows_and_undoes(tmp_path):
     assert (report["created"], report["first_start"]) == (1, "2020-04-03T00:00:00+00:00")
     assert (tmp_path / "bad.csv").read_text("utf-8").endswith(",05/04/2020,X2\n")
     assert command(tmp_path, "undo-import", report["id"]).stdout == "Removed 1 event and 1 asset.\n"
+
+
+@pytest.mark.parametrize("key", ["lognormal", "exponential"])
+def test_other_distributions_print_the_reference_values(shared, capsys, key):
+    assert main(["fit", str(shared / "life" / "genfan.csv"), "--distribution", key, "--json"]) == 0
+    result, wanted = json.loads(capsys.readouterr().out), expected(shared)["life_data"]["genfan"][key]
+    assert list(result["parameters"]) == (["mu", "sigma"] if key == "lognormal" else ["mean"])
+    for name, value in result["parameters"].items():
+        assert [value, *result["bounds"][name]] == pytest.approx([wanted[name], *wanted[f"{name}_95"]])
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "words"),
+    [
+        ("--distribution all", 0, "ranks first"),
+        ("--distribution gamma --bounds likelihood-ratio --goodness-of-fit", 0, "Anderson-Darling: "),
+        ("--failure-mode leak", 0, "3 failures, 3 suspensions"),
+        ("--failure-mode rust", 2, "The modes are “Leak” and “Wear”"),
+        ("--distribution all --method rry", 2, "none of the options of one fit"),
+        ("--distribution gamma --shape 2", 2, "only for the two-parameter Weibull"),
+    ],
+)
+def test_the_options_of_a_fit(tmp_path, capsys, options, status, words):
+    (tmp_path / "ages.csv").write_text("time,mode\n3,Leak\n5,Wear\n8,Leak\n9,Leak\n14,Wear\n20,\n")
+    assert main(["fit", str(tmp_path / "ages.csv"), *options.split()]) == status
+    assert words in "".join(capsys.readouterr())
+
+
+def test_the_command_offers_every_distribution():
+    assert (*FITTED, "all") == DISTRIBUTIONS

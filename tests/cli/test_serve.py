@@ -18,7 +18,7 @@ def slow_run(server):
     plant = server.api("plants/", {"name": "North"})
     rows = [{"time": age, "count": 5000} for age in range(1, 101)]
     sample = server.api("life-samples/", {"plant": plant["id"], "name": "Many", "rows": rows})
-    run = server.api("runs/", {"kind": "weibull", "parameters": {"life_sample": sample["id"], "method": "rry"}})
+    run = server.api("runs/", {"kind": "life_fit", "parameters": {"life_sample": sample["id"], "method": "rry"}})
     return server.run_when(run, lambda now: now["progress"] > 0)
 
 

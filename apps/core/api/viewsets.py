@@ -13,13 +13,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core import services
-from apps.core.api.serializers import ScopedSerializer
+from apps.core.api.serializers import RecordSerializer, ScopedSerializer
 from apps.core.catalogue import CHANGES
 from apps.core.exports import CONTENT_TYPES, export_list
 from apps.core.filters import ListFilter
 from apps.core.models import Change, Record
 from apps.core.requests import user_of
 from apps.core.resources import Listing, Resource
+
+_SERIALIZERS: dict[type[Record], type[RecordSerializer]] = {}
 
 
 class DownloadNegotiation(DefaultContentNegotiation):
@@ -79,13 +81,21 @@ class RecordViewSet(ListingViewSet, viewsets.ModelViewSet[Any]):
         services.delete_record(user_of(self.request), instance)
 
 
-def viewset_for(resource: Resource) -> type[RecordViewSet]:
-    name = resource.model.__name__
+def serializer_for(resource: Resource) -> type[RecordSerializer]:
+    """Made once, since the schema wants one class for each name."""
+    if resource.model in _SERIALIZERS:
+        return _SERIALIZERS[resource.model]
     fields = dict.fromkeys(["id", *resource.fields, *resource.serializer._declared_fields, "updated_at"])
     meta = type("Meta", (), {"model": resource.model, "fields": list(fields), "validators": []})
-    serializer = type(f"{name}Serializer", (resource.serializer,), {"Meta": meta, "__doc__": resource.intro})
-    members = {"listing": resource, "serializer_class": serializer, "__doc__": resource.intro}
-    return type(f"{name}ViewSet", (RecordViewSet,), members)
+    made = type(
+        f"{resource.model.__name__}Serializer", (resource.serializer,), {"Meta": meta, "__doc__": resource.intro}
+    )
+    return _SERIALIZERS.setdefault(resource.model, made)
+
+
+def viewset_for(resource: Resource) -> type[RecordViewSet]:
+    members = {"listing": resource, "serializer_class": serializer_for(resource), "__doc__": resource.intro}
+    return type(f"{resource.model.__name__}ViewSet", (RecordViewSet,), members)
 
 
 class ChangeSerializer(ScopedSerializer):

@@ -4,7 +4,8 @@ from datetime import date, datetime
 
 from apps.assets.models import PartSet, PartType, Unit
 from apps.core.models import Plant
-from apps.dashboard.demo.building import add, fit
+from apps.dashboard.demo.building import add, run
+from apps.life import analyses
 from apps.logs.models import Overhaul
 
 PLANT = "Southern Taiwan gas turbines"
@@ -56,4 +57,4 @@ def load() -> None:
     )
     add(PartSet(plant=plant, part_type=basket, serial="002", available_on=date(2012, 12, 1), notes=as_published))
     for method in ("mle", "moments"):
-        fit(unit=unit.pk, intervals="overhauls", time_base="eoh", method=method)
+        run(analyses.FIT, unit=unit.pk, intervals="overhauls", time_base="eoh", method=method)

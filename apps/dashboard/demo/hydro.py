@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, MeterReading, Unit
 from apps.core.models import Plant
-from apps.dashboard.demo.building import add, fit
+from apps.dashboard.demo.building import add, run
+from apps.life import analyses
+from apps.life.models import LifeModel
 from apps.logs.models import Event
 
 PLANT = "Taiwan hydro (simulated)"
@@ -24,6 +26,15 @@ SUBSYSTEMS = [
     ("Cooling", None, "Low flow", 6),
     ("Control", None, "Governor fault", 20),
 ]
+CAUSES = {
+    "Frame deformed": "Debris",
+    "Shear pin broken": "Debris",
+    "Core fault": "Insulation ageing",
+    "Breaker trip": "Lightning",
+    "Gate jammed": "Silt",
+    "Low flow": "Silt",
+    "Governor fault": "Electronics",
+}
 
 
 def load() -> None:
@@ -31,9 +42,28 @@ def load() -> None:
     plant = add(Plant(name=PLANT, timezone="Asia/Taipei", currency="TWD", notes=notes))
     names = [name for subsystem in SUBSYSTEMS for name in subsystem[:2] if name]
     types = {name: add(ComponentType(plant=plant, name=name)) for name in names}
-    for name in PUBLISHED:
-        fit(unit=_load_unit(plant, name, types).pk)
-    fit(component_type=types["Guide vanes"].pk, time_base="operating_hours")
+    units = [_load_unit(plant, name, types).pk for name in PUBLISHED]
+    for unit in units:
+        run(analyses.FIT, unit=unit)
+    run(analyses.FIT, component_type=types["Guide vanes"].pk, time_base="operating_hours")
+    run(analyses.COMPARISON, unit=units[0])
+    run(analyses.MODES, unit=units[1])
+    run(analyses.REPAIRABLE, units=units)
+    run(analyses.AVAILABILITY, plant=plant.pk, period="year")
+    _plan_the_shear_pins(plant)
+
+
+def _plan_the_shear_pins(plant: Plant) -> None:
+    notes = "Made-up figures, to show a replacement policy."
+    model = LifeModel(plant=plant, name="Shear pin, maker's figures", simulated=True, notes=notes)
+    model.distribution, model.time_base, model.shape, model.b10 = "weibull", "operating_hours", 2.5, 12_000
+    run(
+        analyses.REPLACEMENT,
+        life_model=add(model).pk,
+        planned_cost=80_000,
+        failure_cost=900_000,
+        current_interval=24_000,
+    )
 
 
 def _load_unit(plant: Plant, name: str, types: dict[str, ComponentType]) -> Unit:
@@ -97,6 +127,7 @@ def _load_unit(plant: Plant, name: str, types: dict[str, ComponentType]) -> Unit
                 start=start,
                 end=time,
                 failure_mode=mode,
+                cause=CAUSES[mode],
                 action=Event.Action.REPAIR,
                 description="Simulated",
             )

@@ -52,7 +52,7 @@ def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str]) ->
     So neither passing time nor an entry about something else makes that run out of date.
     """
     now = timezone.now().replace(microsecond=0)
-    entries, repaired = _entries(items, rules, now + CLOCK_TOLERANCE)
+    entries, repaired = entries_of(items, rules, now + CLOCK_TOLERANCE)
     ends: dict[Plant, datetime] = {}
     for item, log in zip(items, entries, strict=True):
         plant = item.unit.plant
@@ -67,7 +67,7 @@ def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str]) ->
     watched = []
     for index, (item, log) in enumerate(zip(items, entries, strict=True)):
         unit = item.unit
-        born = _birth(item, rules)
+        born = birth_of(item, rules)
         if rules.overhaul_intervals and born is None and log:
             first, *log = sorted(log, key=lambda entry: entry.start)
             born = first.start if rules.base.meter else first.end
@@ -90,7 +90,7 @@ def observe(items: list[Item], rules: Rules, earlier_ends: Mapping[str, str]) ->
     return Observed(watched, starts, ends, now)
 
 
-def _birth(item: Item, rules: Rules) -> float | None:
+def birth_of(item: Item, rules: Rules) -> float | None:
     day = item.born
     if day and rules.base.meter and item.unit.first_firing:
         day = max(day, item.unit.first_firing)  # fitted during construction, it had run no hours yet
@@ -103,7 +103,7 @@ def _cutoff(item: Item, rules: Rules) -> float:
     return clock.end_of_day(last_day, item.unit.zone).timestamp() if last_day else math.inf
 
 
-def _entries(items: list[Item], rules: Rules, until: datetime) -> tuple[list[list[Entry]], set[int]]:
+def entries_of(items: list[Item], rules: Rules, until: datetime) -> tuple[list[list[Entry]], set[int]]:
     """Each item's entries, and the positions of the items that were repaired after a failure."""
     entries: list[list[Entry]] = [[] for _ in items]
     repaired: set[int] = set()

@@ -1,7 +1,7 @@
 """The inputs of a life fit: the sample, with each row's origin and the assumptions behind it."""
 
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, TypeVar
 
 from apps.assets.models import Component, ComponentType, Unit
 from apps.core.models import Plant, Record
@@ -10,70 +10,128 @@ from apps.life.sampling import remarks
 from apps.life.sampling.histories import Observed, observe
 from apps.life.sampling.items import Fleet, component_items, fleet_of, unit_item
 from apps.life.sampling.rules import Rules
-from apps.runs.kinds import Inputs, Json
-from plantrel.engine.errors import DataError
+from apps.runs.kinds import Inputs, Json, stored
 from plantrel.engine.life.history import Ending
+from plantrel.engine.life.modes import failures_by_mode, only_mode
+from plantrel.engine.life.sample import Observation
 
-R = TypeVar("R", bound=Record)
 Row = tuple[Json, Json]  # what is fitted, and where it came from
-METHOD_NAMES = {"mle": "MLE", "rry": "RRY", "rrx": "RRX", "moments": "moments"}
 NO_SUSPENSIONS = "Suspensions are left out by request. The fit ignores what survived, so it understates life."
+WEIBAYES = "With a fixed shape (Weibayes), the survivors alone give a lower bound on it."
 
 
-def gather(parameters: Json, earlier: Json | None) -> Inputs:
-    if parameters["life_sample"]:
-        return _from_table(_get(LifeSample, parameters["life_sample"]), parameters)
-    rules = Rules.of(parameters)
+@dataclass
+class Found:
     subject: Record
-    pooled: list[Plant] = []
-    if parameters["unit"]:
-        subject = unit = _get(Unit, parameters["unit"])
-        fleet, title = (
-            Fleet([unit_item(unit)]),
-            f"{unit} {'overhaul intervals' if rules.overhaul_intervals else 'failures'}",
-        )
-    elif parameters["component"]:
-        subject = component = _get(Component, parameters["component"])
-        fleet, title = Fleet(component_items([component])), f"{component.unit} · {component}"
-    else:
-        subject = component_type = _get(ComponentType, parameters["component_type"])
-        pooled = list(Plant.objects.filter(pk__in=parameters["pooled_plants"]).exclude(pk=component_type.plant_id))
-        fleet, title = (
-            fleet_of(component_type, pooled, parameters["unlisted_units"]),
-            f"{component_type}, across the fleet",
-        )
+    title: str
+    rows: list[Row]
+    data: Json
+    context: Json
+    simulated: bool
+    pooled: list[Plant] = field(default_factory=list)
 
-    observed = observe(fleet.items, rules, earlier["observed_until"] if earlier else {})
-    omitted = [(watched.item, *omission) for watched in observed.items for omission in watched.lives.omitted]
-    data = {
-        "time_unit": rules.base.unit,
-        # A new failure that lacks an age adds no row, yet the old result no longer tells the whole story.
-        "failures_without_age": observed.failures_without_age,
-    }
-    context = {
+
+def gather_sample(parameters: Json, earlier: Json | None, analysis: str, *, with_modes: bool = False) -> Inputs:
+    """Modes are part of the data only `with_modes`, so that naming one does not outdate a fit of them all."""
+    found = _from_table(parameters) if parameters["life_sample"] else _from_log(parameters, earlier)
+    rows, context = found.rows, found.context
+    failed = [row for row in rows if _is_failure(row)]
+    context["modes"] = (
+        failures_by_mode([Observation(**row) for row, _ in failed]) if any("mode" in row for row, _ in failed) else {}
+    )
+    if mode := parameters.get("failure_mode"):
+        rows, found.title = _only_mode(rows, mode, context), f"{found.title}, “{mode}”"
+        failed = [row for row in rows if _is_failure(row)]
+    if parameters["failures_only"] and len(failed) < len(rows):
+        rows, context["warnings"] = failed, [*context["warnings"], NO_SUSPENSIONS]
+    what = "overhaul intervals" if parameters["intervals"] == "overhauls" else "failures"
+    obstacle = [f"There are no {what} in the sample, and a life cannot be fitted without one."]
+    obstacle += [WEIBAYES] * (what == "failures" and bool(rows)) + context["warnings"]
+    assert found.subject.owning_plant
+    return Inputs(
+        title=f"{found.title}: {analysis}, in {found.data['time_unit']}",
+        subject=found.subject.reference,
+        plant=found.subject.owning_plant,
+        data=found.data | {"rows": [{k: v for k, v in row.items() if with_modes or k != "mode"} for row, _ in rows]},
+        context=context
+        | {"origins": [origin for _, origin in rows], "row_modes": [row.get("mode", "") for row, _ in rows]},
+        other_plants=found.pooled,
+        simulated=found.simulated,
+        obstacle=None if failed else " ".join(obstacle),
+    )
+
+
+def describe(observed: Observed, fleet: Fleet, rules: Rules) -> Json:
+    """The context of any run that is derived from the log."""
+    return {
         "assumptions": list(remarks.assumptions(observed, fleet, rules)),
         "warnings": list(remarks.warnings(observed, rules)),
         "observed_until": {str(plant.pk): end.isoformat() for plant, end in observed.ends.items()},
         "left_out": [
             {
-                "item": item.name,
-                "at": _time(episode.start, item.unit),
+                "item": watched.item.name,
+                "at": local_time(episode.start, watched.item.unit),
                 "reason": remarks.OMISSIONS[reason],
                 "records": episode.records,
             }
-            for item, episode, reason in omitted
+            for watched in observed.items
+            for episode, reason in watched.lives.omitted
         ],
     }
+
+
+def local_time(timestamp: float, unit: Unit) -> str:
+    return datetime.fromtimestamp(timestamp, unit.zone).isoformat()
+
+
+def _from_log(parameters: Json, earlier: Json | None) -> Found:
+    rules = Rules.of(parameters)
+    subject: Record
+    pooled: list[Plant] = []
+    if parameters["unit"]:
+        subject = unit = stored(Unit, parameters["unit"])
+        fleet = Fleet([unit_item(unit)])
+        title = f"{unit} {'overhaul intervals' if rules.overhaul_intervals else 'failures'}"
+    elif parameters["component"]:
+        subject = component = stored(Component, parameters["component"])
+        fleet, title = Fleet(component_items([component])), f"{component.unit} · {component}"
+    else:
+        subject = component_type = stored(ComponentType, parameters["component_type"])
+        pooled = list(Plant.objects.filter(pk__in=parameters["pooled_plants"]).exclude(pk=component_type.plant_id))
+        fleet = fleet_of(component_type, pooled, parameters["unlisted_units"])
+        title = f"{component_type}, across the fleet"
+
+    observed = observe(fleet.items, rules, earlier["observed_until"] if earlier else {})
+    data = {
+        "time_unit": rules.base.unit,
+        # A new failure that lacks an age adds no row, yet the old result no longer tells the whole story.
+        "failures_without_age": observed.failures_without_age,
+    }
     simulated = any(item.unit.simulated for item in fleet.items)
-    return _inputs(subject, title, parameters, _rows(observed, rules), data, context, pooled, simulated)
+    return Found(subject, title, _rows(observed, rules), data, describe(observed, fleet, rules), simulated, pooled)
 
 
-def _from_table(sample: LifeSample, parameters: Json) -> Inputs:
+def _from_table(parameters: Json) -> Found:
+    sample = stored(LifeSample, parameters["life_sample"])
     context = {"assumptions": [sample.notes] if sample.notes else [], "warnings": [], "left_out": []}
     rows: list[Row] = [(row, {}) for row in sample.rows]
-    return _inputs(
-        sample, sample.name, parameters, rows, {"time_unit": sample.time_unit}, context, [], sample.simulated
-    )
+    return Found(sample, sample.name, rows, {"time_unit": sample.time_unit}, context, sample.simulated)
+
+
+def _is_failure(row: Row) -> bool:
+    return row[0]["status"] != "suspension" and bool(row[0].get("count", 1))
+
+
+def _only_mode(rows: list[Row], mode: str, context: Json) -> list[Row]:
+    kept, assumptions = only_mode([Observation(**row) for row, _ in rows], mode)
+    context["assumptions"] = [*assumptions, *context["assumptions"]]
+    return [
+        (
+            {name: getattr(new, name) for name in row},
+            origin | {"ending": "other_mode"} if origin and new.status != row["status"] else origin,
+        )
+        for (row, origin), new in zip(rows, kept, strict=True)
+    ]
 
 
 def _rows(observed: Observed, rules: Rules) -> list[Row]:
@@ -83,12 +141,13 @@ def _rows(observed: Observed, rules: Rules) -> list[Row]:
                 "time": life.age,
                 "status": "failure" if life.ending is Ending.FAILED else "suspension",
                 "entry": life.entry,
-            },
+            }
+            | ({"mode": life.mode} if life.mode else {}),
             {
                 "item": watched.item.name,
                 "item_record": watched.item.reference,
-                "began": _time(life.began, watched.item.unit),
-                "ended": _time(life.ended, watched.item.unit),
+                "began": local_time(life.began, watched.item.unit),
+                "ended": local_time(life.ended, watched.item.unit),
                 "ending": "overhauled"
                 if rules.overhaul_intervals and life.ending is Ending.FAILED
                 else life.ending.value,
@@ -99,43 +158,3 @@ def _rows(observed: Observed, rules: Rules) -> list[Row]:
         for life in watched.lives.lives
         if not (rules.overhaul_intervals and life.ending is Ending.RUNNING)
     ]
-
-
-def _inputs(
-    subject: Record,
-    title: str,
-    parameters: Json,
-    rows: list[Row],
-    data: Json,
-    context: Json,
-    pooled: list[Plant],
-    simulated: bool,
-) -> Inputs:
-    failed = [row for row in rows if row[0]["status"] != "suspension" and row[0].get("count", 1)]
-    if parameters["failures_only"] and len(failed) < len(rows):
-        rows, context["warnings"] = failed, [*context["warnings"], NO_SUSPENSIONS]
-    what = "overhaul intervals" if parameters["intervals"] == "overhauls" else "failures"
-    obstacle = " ".join(
-        [f"There are no {what} in the sample, and a life cannot be fitted without one.", *context["warnings"]]
-    )
-    assert subject.owning_plant
-    return Inputs(
-        title=f"{title}: Weibull by {METHOD_NAMES[parameters['method']]}, in {data['time_unit']}",
-        subject=subject.reference,
-        plant=subject.owning_plant,
-        data=data | {"rows": [row for row, _ in rows]},
-        context=context | {"origins": [origin for _, origin in rows]},
-        other_plants=pooled,
-        simulated=simulated,
-        obstacle=None if failed else obstacle,
-    )
-
-
-def _time(timestamp: float, unit: Unit) -> str:
-    return datetime.fromtimestamp(timestamp, unit.zone).isoformat()
-
-
-def _get(model: type[R], pk: Any) -> R:
-    if record := model._default_manager.filter(pk=pk).first():
-        return record
-    raise DataError(f"The {model._meta.verbose_name} has been deleted.")

@@ -9,8 +9,8 @@ from apps.life.sampling.items import Fleet
 from apps.life.sampling.rules import Logged, Rules
 from apps.logs.models import Event
 from plantrel.engine.life.history import Ending, Omission
-from plantrel.engine.life.trend import SIGNIFICANT, laplace_statistic
-from plantrel.engine.numbers import counted
+from plantrel.engine.life.repairable.trend import SIGNIFICANT, Clock, laplace_statistic
+from plantrel.engine.numbers import counted, in_words
 
 OMISSIONS = {
     Omission.OUTSIDE: "Outside the observed period",
@@ -48,6 +48,12 @@ def assumptions(observed: Observed, fleet: Fleet, rules: Rules) -> Iterator[str]
         f"{_names(counts)} count, on the item or on any part of it. Rows that overlap or touch are one failure, "
         "and one with no end takes no time."
     )
+    if rules.continuous:
+        yield (
+            "Each item is one process in time: no repair, replacement or overhaul sets its age back. The time that "
+            "it is down after a failure is not exposure; a planned outage on its own is, unless age is metered."
+        )
+        return
     if rules.repairs_keep_age:
         yield "Only a replacement makes an item new. After any repair it is as old as it was."
     else:
@@ -65,7 +71,8 @@ def warnings(observed: Observed, rules: Rules) -> Iterator[str]:
         days = {_day(w.lives.lives[0].began, w.item.unit.plant) for w in new if w.lives.lives}
         yield (
             f"No installation or first-firing date is known for {names}, so each is taken as new at the start of "
-            f"observation ({_names(days) or 'unknown'}). If they were older, the true lives are longer."
+            f"observation ({_names(days) or 'unknown'}). If they were older, "
+            f"{'the trend is misjudged' if rules.continuous else 'the true lives are longer'}."
         )
     if unread := {w.item.unit.name for w in observed.items if w.history.meter and not w.history.meter.times}:
         yield f"No reading gives the {rules.base.unit} of {_names(unread)}, so nothing there is counted."
@@ -154,13 +161,13 @@ def _about_unassigned_failures(observed: Observed, rules: Rules) -> Iterator[str
 
 
 def _about_trend(observed: Observed, rules: Rules) -> Iterator[str]:
-    renewed = [w.lives.lives for w in observed.items if w.repaired and _mostly_from_new(w)]
+    renewed = [Clock.of(w.lives.lives) for w in observed.items if w.repaired and _mostly_from_new(w)]
     statistic = None if rules.repairs_keep_age else laplace_statistic(renewed)
     if statistic is not None and abs(statistic) > SIGNIFICANT:
         yield (
             f"Failures are coming {'faster' if statistic > 0 else 'more slowly'} as time goes on (Laplace test, "
             f"U = {statistic:.2f}), so repairs do not make these items as good as new and a Weibull of the gaps "
-            "misleads. Choose “Only a replacement makes it new” to fit the trend instead."
+            "misleads. Use Crow-AMSAA, under Repairable units, or choose “Only a replacement makes it new”."
         )
 
 
@@ -174,8 +181,5 @@ def _day(time: float | datetime, plant: Plant) -> str:
     return datetime.fromtimestamp(timestamp, plant.zone).date().isoformat()
 
 
-def _names(names: Iterable[str], most: int = 6) -> str:
-    listed = sorted(names)
-    if len(listed) > most:
-        listed = [*listed[: most - 1], f"{len(listed) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+def _names(names: Iterable[str]) -> str:
+    return in_words(sorted(names))

@@ -6,27 +6,11 @@ from datetime import date, datetime
 from enum import Enum
 from typing import Any, NamedTuple
 
+from apps.life.time_bases import TIME_BASES, TimeBase
 from apps.logs.models import Event
 from plantrel.engine.life.history import Entry
 
 SUBJECTS = ("unit", "component", "component_type", "life_sample")
-
-
-class TimeBase(NamedTuple):
-    label: str
-    unit: str
-    meter: str | None = None
-    seconds: float = 3600.0
-
-
-TIME_BASES = {
-    "calendar_hours": TimeBase("Calendar hours", "hours"),
-    "calendar_days": TimeBase("Calendar days", "days", seconds=86_400),
-    "calendar_years": TimeBase("Calendar years", "years", seconds=365.25 * 86_400),
-    "operating_hours": TimeBase("Operating hours", "operating hours", "hours"),
-    "starts": TimeBase("Starts", "starts", "starts"),
-    "eoh": TimeBase("Equivalent operating hours (EOH)", "EOH", "eoh"),
-}
 
 
 class Logged(NamedTuple):
@@ -40,6 +24,7 @@ class Logged(NamedTuple):
     action: str
     start: datetime
     end: datetime | None
+    failure_mode: str
 
 
 class Place(Enum):
@@ -60,17 +45,21 @@ class Rules:
     overhauls_renew: bool
     count_derates: bool
     ignore_forced_outages: bool
+    continuous: bool  # one process from first to last, which nothing renews
 
     @classmethod
-    def of(cls, parameters: Mapping[str, Any]) -> "Rules":
+    def of(cls, parameters: Mapping[str, Any], *, continuous: bool = False) -> "Rules":
+        """A switch that an analysis does not have is off."""
         since, until = (date.fromisoformat(day) if day else None for day in (parameters["since"], parameters["until"]))
-        switches = ("repairs_keep_age", "overhauls_renew", "count_derates", "ignore_forced_outages")
+        switches = ("overhauls_renew", "count_derates", "ignore_forced_outages")
         return cls(
             TIME_BASES[parameters["time_base"]],
-            parameters["intervals"] == "overhauls",
+            parameters.get("intervals") == "overhauls",
             since,
             until,
-            **{name: parameters[name] for name in switches},
+            repairs_keep_age=continuous or bool(parameters.get("repairs_keep_age")),
+            continuous=continuous,
+            **{name: bool(parameters.get(name)) for name in switches},
         )
 
     def is_failure(self, event: Logged) -> bool:
@@ -84,7 +73,7 @@ class Rules:
         failure = place is not Place.ASSEMBLY and self.is_failure(event)
         renews: bool | None = None
         if event.action == Event.Action.REPLACEMENT and place is not Place.PART:
-            renews = True
+            renews = not self.continuous
         elif event.action and (failure or place is Place.ITSELF):
             # Replacing a failed part is, for the whole, a repair.
             renews = event.action != Event.Action.MINIMAL_REPAIR and not self.repairs_keep_age
@@ -97,4 +86,5 @@ class Rules:
             (event.end or event.start).timestamp(),
             failure,
             renews,
+            event.failure_mode,
         )

@@ -1,40 +1,149 @@
+"""How the pages show life analyses."""
+
 from collections import Counter
 from typing import Any
 
 from django import template
-from django.core.paginator import Paginator
 
-from plantrel.engine.life.options import METHODS
-from plantrel.engine.numbers import rounded
+from apps.life.models import LifeModel
+from apps.life.models.life_models import FIGURES, WEIBULL_LIVES
+from apps.life.services import current_models
+from apps.runs.kinds import Json
+from apps.runs.templatetags.runs import paged
+from plantrel.engine.life.distributions import FAMILIES
+from plantrel.engine.life.options import DISTRIBUTIONS, METHODS
+from plantrel.engine.life.replacement import POLICIES
+from plantrel.engine.numbers import probability, rounded
 
 register = template.Library()
-ROWS_PER_PAGE = 100
 ENDINGS = {
     "failed": "Failure",
     "overhauled": "Overhaul",
     "renewed": "Suspension: renewed",
     "excluded": "Suspension: excluded period",
-    "running": "Suspension: still running",
+    "running": "Suspension: still working",
+    "other_mode": "Suspension: another mode",
     "failure": "Failure",
     "suspension": "Suspension",
     "left": "Failed earlier",
     "interval": "Failed in between",
 }
+PATTERNS = {"wear_out": "Wear-out", "early": "Early failures", "undecided": "Undecided", "assumed": "Assumed"}
+SHAPES = "A shape above 1 means wear-out, below 1 early failures."
+EXPLANATIONS = {
+    "weibull": f"The scale is the age by which 63.2% have. {SHAPES}",
+    "weibull3": f"Nothing fails before the threshold, and 63.2% have by the threshold plus the scale. {SHAPES}",
+    "exponential": "The mean is the MTTF, and the inverse of the constant failure rate.",
+    "normal": "μ and σ are the mean and the standard deviation of the age at failure.",
+    "lognormal": "μ and σ are the mean and the standard deviation of the natural logarithm of the age at failure.",
+    "gamma": f"The mean life is shape × scale. {SHAPES}",
+}
+LABELS = {
+    "weibull": ("Shape (β)", "Scale (η)"),
+    "weibull3": ("Shape (β)", "Scale (η)", "Threshold (γ)"),
+    "exponential": ("Mean (MTTF)",),
+    "normal": ("Mean (μ)", "Deviation (σ)"),
+    "lognormal": ("Log mean (μ)", "Log deviation (σ)"),
+    "gamma": ("Shape (k)", "Scale (θ)"),
+}
+POLICY_MEANINGS = {
+    "age": "At this age, or at failure if that comes first",
+    "block": "On a fixed schedule whatever its age, and at every failure",
+    "run_to_failure": "Only at failure",
+}
+
+register.filter("probability", probability)
+register.filter("method_name", lambda key: METHODS[key])
+register.filter("distribution_name", lambda key: DISTRIBUTIONS[key])
+register.filter("pattern_name", lambda key: PATTERNS[key])
+register.filter("parameter_labels", lambda key: LABELS[key])
+register.filter("parameters_explained", lambda key: EXPLANATIONS[key])
 
 
 @register.filter
-def method_name(method: str) -> str:
-    return METHODS[method]
+def span(bounds: list[float | None] | None) -> str:
+    return f"{'−∞' if bounds[0] is None else rounded(bounds[0], 3)} to {rounded(bounds[1], 3)}" if bounds else ""
 
 
 @register.filter
-def span(bounds: list[float | None]) -> str:
-    return " to ".join(rounded(bound, 3) for bound in bounds)
+def probability_span(bounds: list[float] | None) -> str:
+    return " to ".join(map(probability, bounds or ()))
+
+
+@register.filter
+def share(value: float | None, decimals: int = 2) -> str:
+    return "—" if value is None else f"{value:,.{decimals}%}"
+
+
+@register.filter
+def in_line(parameters: dict[str, float]) -> str:
+    return ", ".join(f"{name} {rounded(value)}" for name, value in parameters.items())
+
+
+@register.filter
+def pairs(values: Json) -> list[tuple[str, Any]]:
+    """A template's own `.items` would find a failure mode named “items”."""
+    return list(dict(values or {}).items())
+
+
+@register.filter
+def parameters(result: Json) -> list[Json]:
+    key = result["distribution"]
+    return [
+        {"name": name, "label": label, "value": result["parameters"][name], "bounds": result["bounds"].get(name)}
+        | {"is_age": name != "shape" and key != "lognormal"}
+        for name, label in zip(FAMILIES[key].names, LABELS[key], strict=True)
+    ]
+
+
+@register.filter
+def model_parameters(model: LifeModel) -> list[Json]:
+    return parameters({"distribution": model.distribution, "parameters": model.parameters, "bounds": {}})
+
+
+@register.filter
+def figure_classes(name: str) -> str:
+    """static/plantrel.css shows a figure only with the distributions that take it."""
+    taking = [key for key, family in FAMILIES.items() if name in family.names + WEIBULL_LIVES * (key == "weibull")]
+    return " ".join(["mb-3", *["figure-field"] * (name in FIGURES), *(f"of-{key}" for key in taking)])
+
+
+@register.filter
+def policies(result: Json) -> list[Json]:
+    today, amount = result["today"], result["per"]["amount"]
+    present = (today or result["run_to_failure"])["cost_rate"]
+    rows = [
+        result[key]
+        | {"name": name, "meaning": POLICY_MEANINGS[key], "best": key == result["best"]}
+        | {"never_pays": key in POLICIES and not result[key]["interval"]}
+        for key, name in (POLICIES | {"run_to_failure": "Run to failure"}).items()
+    ]
+    rows += [today | {"name": "Today", "meaning": POLICIES[today["policy"]]}] if today else []
+    return [row | {"cost": row["cost_rate"] * amount, "saved": (present - row["cost_rate"]) * amount} for row in rows]
+
+
+@register.filter
+def partial_mark(rated_share: float | None) -> str:
+    return "*" if rated_share and rated_share < 0.999 else ""
+
+
+@register.filter
+def hour_columns(hours: Json) -> list[float | None]:
+    scheduled, derated = (
+        hours["planned_outage"] + hours["maintenance_outage"],
+        hours["forced_derate"] + hours["planned_derate"],
+    )
+    return [hours["period"], hours["service"], hours["forced_outage"], scheduled, derated]
+
+
+@register.filter
+def unit_periods(result: Json) -> list[tuple[str, Json]]:
+    return [(unit["name"], row) for unit in result["units"] for row in unit["periods"] if row["hours"]["period"]]
 
 
 @register.filter
 def record_name(reference: str) -> str:
-    return reference.replace("excludedperiod", "period").replace(":", " ")
+    return reference.replace("excludedperiod", "period").replace(":", " ").replace("_", " ")
 
 
 @register.filter
@@ -42,23 +151,31 @@ def minute(time: str) -> str:
     return time[:16].replace("T", " ")
 
 
+@register.simple_tag
+def current_model(component_type: int) -> LifeModel | None:
+    return current_models([component_type]).get(component_type)
+
+
 @register.inclusion_tag("life/_sample.html", takes_context=True)
-def sample_table(context: template.Context, snapshot: dict[str, Any]) -> dict[str, Any]:
+def sample_table(context: template.Context, snapshot: Json) -> Json:
     rows, origins = snapshot["data"]["rows"], snapshot["context"]["origins"]
-    request = context["request"]
-    page = Paginator(range(len(rows)), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    modes, page = snapshot["context"].get("row_modes") or [""] * len(rows), paged(context, range(len(rows)))
     tally: Counter[bool] = Counter()
     for row in rows:
         tally[row["status"] == "suspension"] += int(row.get("count", 1))
     return {
-        "request": request,
+        "request": context["request"],
         "page": page,
-        "rows": [rows[i] | origins[i] | {"label": ENDINGS[origins[i].get("ending", rows[i]["status"])]} for i in page],
+        "rows": [
+            rows[i] | origins[i] | {"label": ENDINGS[origins[i].get("ending", rows[i]["status"])], "mode": modes[i]}
+            for i in page
+        ],
         "from_log": not rows or bool(origins[0]),
         "ending": "overhaul" if any(origin.get("ending") == "overhauled" for origin in origins) else "failure",
         "failures": tally[False],
         "suspensions": tally[True],
         "truncated": any(row["entry"] for row in rows),
+        "with_modes": any(modes),
         "time_unit": snapshot["data"]["time_unit"],
         "left_out": snapshot["context"]["left_out"],
     }

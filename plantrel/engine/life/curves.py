@@ -1,34 +1,39 @@
 """A fit's functions of age, tabulated for charts and for REST clients."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
-from plantrel.engine.life.fitting import WeibullFit
-from plantrel.engine.life.points import observed_points
+from plantrel.engine.life.distributions import Distribution
+from plantrel.engine.life.figures import Json, band, listed, thinned
+from plantrel.engine.life.fitting import Fit
+from plantrel.engine.life.points import observed_points, survival_steps
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.weibull import exp
-from plantrel.engine.numbers import finite_or_none
 
 
-def curves(fit: WeibullFit, sample: Sample) -> dict[str, Any]:
-    point_ages, point_shares = observed_points(sample, fit, fit.options.positions)
-    # Far beyond the data the model is not to be trusted, and the data would shrink to a dot.
-    last = max(min(fit.life(0.005), 3 * sample.oldest), 1.05 * sample.oldest)
-    ages = np.linspace(last / 200, last, 200)
-    first = min(max(fit.life(0.99), sample.upper.min() / 10), sample.upper.min() / 1.3)
+def curves(fit: Fit) -> Json:
+    model, sample = fit.model, fit.sample
+    ages = age_range([model], sample)
+    youngest = min(sample.upper.min(), sample.oldest)
+    first = min(max(model.life(0.99), youngest / 10), max(youngest / 1.3, min(model.life(1 - 1e-5), youngest)))
+    line = (np.geomspace if model.logarithmic else np.linspace)(first, ages[-1], 80)
     return {
-        "points": {"age": point_ages.tolist(), "failed": point_shares.tolist()},
-        "probability_line": _failed(fit, np.geomspace(first, last, 60)),
-        "curves": _failed(fit, ages)
-        | {
-            "hazard": [finite_or_none(value) for value in fit.hazard(ages)],
-            "density": [finite_or_none(value) for value in fit.density(ages)],
-        },
+        "points": plotted_points(fit),
+        "nonparametric": survival_steps(sample, model, fit.options.confidence),
+        "probability_line": {"age": line.tolist()} | band("failed", fit.failed(line)),
+        "curves": {"age": ages.tolist()}
+        | band("failed", fit.failed(ages))
+        | {"hazard": listed(model.hazard(ages)), "density": listed(model.density(ages))},
     }
 
 
-def _failed(fit: WeibullFit, ages: Floats) -> dict[str, list[Any]]:
-    logs = np.array([fit.log_cumulative_hazard(ages), *fit.log_cumulative_hazard_bounds(ages)])
-    failed, low, high = (-np.expm1(-exp(logs))).tolist()
-    return {"age": ages.tolist(), "failed": failed, "failed_low": low, "failed_high": high}
+def plotted_points(fit: Fit) -> Json:
+    ages, failed = observed_points(fit.sample, fit.model, fit.options.positions)
+    shown = thinned(ages.size)
+    return {"age": ages[shown].tolist(), "failed": failed[shown].tolist()}
+
+
+def age_range(models: Iterable[Distribution], sample: Sample) -> Floats:
+    """Far beyond the data a model is not to be trusted, and the data would shrink to a dot."""
+    last = max(min(max(model.life(0.005) for model in models), 3 * sample.oldest), 1.05 * sample.oldest)
+    return np.linspace(last / 200, last, 200)

@@ -1,85 +1,151 @@
-"""Fitting a Weibull to a sample by any of the methods."""
+"""Fitting a distribution to a sample by any of the methods."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life import estimators, mle
-from plantrel.engine.life.bounds import Progress, Quantity, SimulatedBounds, WaldBounds
-from plantrel.engine.life.options import CONFIDENCE_RANGE, FIXED_SHAPE_RANGE, METHODS, POSITIONS, FitOptions
-from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.weibull import Weibull, exp, log_gamma
+from plantrel.engine.life.distributions import FAMILIES, SIGNED_PARAMETERS, Distribution, Values, Weibull, exp, log
+from plantrel.engine.life.likelihood import Likelihood, Peak
+from plantrel.engine.life.options import FitOptions, in_a_sentence
+from plantrel.engine.life.sample import Floats, Sample, checked_times
+from plantrel.engine.life.solvers import estimators, general, threshold, weibull
+from plantrel.engine.life.solvers.weibull_likelihood import WeibullLikelihood
+from plantrel.engine.life.uncertainty.bounds import (
+    AtPeak,
+    LikelihoodRatioBounds,
+    NoFailureBounds,
+    Progress,
+    Quantity,
+    SimulatedBounds,
+    Uncertainty,
+    WaldBounds,
+)
+from plantrel.engine.life.uncertainty.threshold import ThresholdBounds
 
-Interval = tuple[float, float]
+D = TypeVar("D", bound=Distribution)
+NO_FAILURES = (
+    "There are no failures in the sample, and a life cannot be fitted without one. "
+    "A Weibull with a fixed shape (Weibayes) still gives a lower bound on it."
+)
 
 
 @dataclass(frozen=True)
-class WeibullFit(Weibull):
+class Estimate:
+    """A model with what is known of its error. Each method gives three rows: estimate, low and high.
+
+    A model that was typed in has no uncertainty, and its bounds are NaN.
+    """
+
+    model: Distribution
+    uncertainty: Uncertainty | None
+
+    def parameter(self, name: str) -> Floats:
+        rows = self.bounded(lambda model: model.unbounded(name), (lambda x: x) if name in SIGNED_PARAMETERS else exp)
+        rows[0] = getattr(self.model, name)
+        return rows
+
+    def mttf(self) -> Floats:
+        return self.bounded(lambda model: model.mean_position, self.model.age)
+
+    def life(self, reliability: Values) -> Floats:
+        return self.bounded(lambda model: model.position_at(log(reliability)), self.model.age)
+
+    def failed(self, age: Values) -> Floats:
+        paper = self.model.paper
+        return self.bounded(
+            lambda model: model.height(age), lambda height: 0.0 - np.expm1(paper.log_reliability(height))
+        )
+
+    def reliability(self, age: Values) -> Floats:
+        paper = self.model.paper
+        return self.bounded(lambda model: -model.height(age), lambda depth: exp(paper.log_reliability(-depth)))
+
+    def conditional_reliability(self, age: Values, further: Values) -> Floats:
+        """R(age + further)/R(age)."""
+        return self.bounded(lambda model: -log(model.hazard_gain(age, further)), lambda depth: exp(-exp(-depth)))
+
+    def bounded(self, quantity: Quantity, rising: Callable[[Values], Values]) -> Floats:
+        """`rising` turns the quantity, which ranges over the whole real line, into the figure that is wanted."""
+        estimate = np.asarray(quantity(self.model), dtype=float)
+        low, high = self.uncertainty.on(quantity) if self.uncertainty else np.full((2, estimate.size), np.nan)
+        rows = [estimate.ravel(), np.minimum(low, estimate), np.maximum(high, estimate)]
+        return np.asarray(rising(np.reshape(rows, (3, *estimate.shape))))
+
+
+@dataclass(frozen=True)
+class Fit(Estimate):
+    uncertainty: Uncertainty
+    sample: Sample
     options: FitOptions
-    uncertainty: WaldBounds | SimulatedBounds
 
-    def shape_bounds(self) -> Interval:
-        if self.options.fixed_shape:
-            return self.shape, self.shape
-        return self._positive_bounds(lambda _, shape: np.log(shape))
+    @cached_property
+    def loglik(self) -> float:
+        return float(Likelihood(self.sample).of(self.model))
 
-    def scale_bounds(self) -> Interval:
-        return self._positive_bounds(lambda log_scale, _: log_scale)
+    @property
+    def free_parameters(self) -> int:
+        return len(self.model.names) - bool(self.options.fixed_shape)
 
-    def mttf_bounds(self) -> Interval:
-        return self._positive_bounds(lambda log_scale, shape: log_scale + log_gamma(1 + 1 / shape))
-
-    def life_bounds(self, reliability: float) -> Interval:
-        return self._positive_bounds(lambda log_scale, shape: log_scale + math.log(-math.log(reliability)) / shape)
-
-    def log_cumulative_hazard_bounds(self, ages: Floats) -> Floats:
-        """Two rows, low and high. Reliability is exp(-exp(·)) of them, so stays within 0 and 1."""
-        return self.uncertainty.on(lambda log_scale, shape: shape * (np.log(ages) - log_scale), self.options.confidence)
-
-    def _positive_bounds(self, logarithm: Quantity) -> Interval:
-        low, high = exp(self.uncertainty.on(logarithm, self.options.confidence)).ravel()
-        return float(low), float(high)
+    def refit(self, sample: Sample) -> Distribution:
+        """The same estimator on a similar sample, without bounds."""
+        near = self.uncertainty.peak if isinstance(self.uncertainty, AtPeak) else None
+        return _solve(sample, self.options, near).model
 
 
-def fit_weibull(failures: Iterable[float], suspensions: Iterable[float] = ()) -> WeibullFit:
+def fit_weibull(failures: Iterable[float], suspensions: Iterable[float] = ()) -> Weibull:
     """Fit a Weibull by maximum likelihood. The result's public attributes are `shape` and `scale`.
 
     `failures` are ages at failure and `suspensions` the ages of items that had not failed, in any
     one unit. Raises `DataError`, a `ValueError`, for bad ages or where no finite maximum exists.
     """
-    return fit(Sample.of_times(failures, suspensions), FitOptions())
+    failed, running = checked_times(failures, "failure"), checked_times(suspensions, "suspension")
+    if not failed.size:
+        raise DataError(NO_FAILURES)
+    level, shape, log_oldest, _ = weibull.right_censored(np.concatenate([failed, running]), failed.size)
+    return _representable(Weibull(shape, log_oldest - level / shape))
 
 
-def fit(sample: Sample, options: FitOptions, progress: Progress = lambda _: None) -> WeibullFit:
-    _check(sample, options)
-    uncertainty: WaldBounds | SimulatedBounds
-    if options.method == "mle":
-        log_scale, shape, covariance = mle.maximise(sample, options.fixed_shape)
-        uncertainty = WaldBounds(log_scale, shape, covariance)
+def fit(sample: Sample, options: FitOptions, progress: Progress = lambda _: None) -> Fit:
+    uncertainty: Uncertainty
+    if not sample.failures and sample.suspensions and options.fixed_shape and options.method == "mle":
+        likelihood = WeibullLikelihood(sample)
+        log_scale = likelihood.log_oldest + likelihood.exposure(options.fixed_shape)[0] / options.fixed_shape
+        model = _representable(Weibull(options.fixed_shape, log_scale))
+        return Fit(model, NoFailureBounds(options.confidence, model), sample, options)
+
+    solution = _solve(sample, options)
+    if isinstance(solution, Peak):
+        uncertainty = (WaldBounds if options.bounds == "wald" else LikelihoodRatioBounds)(options.confidence, solution)
+    elif isinstance(solution, threshold.ThresholdPeak):
+        uncertainty = ThresholdBounds(options.confidence, solution)
     else:
-        prepare = estimators.moments if options.method == "moments" else estimators.rank_regression
-        estimator = prepare(sample, options)
-        log_scale, shape = (float(values[0]) for values in estimator.estimate(estimator.log_ages[None, :]))
-        uncertainty = SimulatedBounds.around(estimator, log_scale, shape, options.seed, progress)
-    if abs(log_scale) > 700:
-        raise DataError(
-            f"The best-fitting scale is too extreme to be a number (shape {shape:.3g}): "
-            "a Weibull does not describe these data."
-        )
-    return WeibullFit(shape, math.exp(log_scale), options, uncertainty)
+        uncertainty = SimulatedBounds.around(solution, options.confidence, options.seed, progress)
+    return Fit(_representable(solution.model), uncertainty, sample, options)
 
 
-def _check(sample: Sample, options: FitOptions) -> None:
-    if options.method not in METHODS or options.positions not in POSITIONS:
-        raise DataError(f"Unknown method or plotting positions: {options.method}, {options.positions}.")
-    for name, value, (low, high) in (
-        ("confidence", options.confidence, CONFIDENCE_RANGE),
-        ("fixed shape", options.fixed_shape, FIXED_SHAPE_RANGE),
-    ):
-        if value is not None and not low <= value <= high:
-            raise DataError(f"The {name} is {value:g}; it must be between {low:g} and {high:g}.")
+def _solve(
+    sample: Sample, options: FitOptions, near: Peak | None = None
+) -> Peak | threshold.ThresholdPeak | estimators.Estimator:
+    family = FAMILIES[options.distribution]
     if not sample.failures:
-        raise DataError("There are no failures in the sample, and a life cannot be fitted without one.")
+        raise DataError(NO_FAILURES)
+    if options.method != "mle":
+        return (estimators.moments if options.method == "moments" else estimators.rank_regression)(sample, options)
+    if options.distribution == "weibull3":
+        return threshold.maximise(sample)
+    if issubclass(family, Weibull):
+        return weibull.maximise(sample, options.known_shape, family)
+    return general.maximise(sample, family, near)
+
+
+def _representable(model: D) -> D:
+    if abs(vars(model).get("log_scale", 0)) > 700:
+        raise DataError(
+            f"The best-fitting scale is too extreme to be a number: a {in_a_sentence(model.key)} distribution "
+            "does not describe these data."
+        )
+    return model

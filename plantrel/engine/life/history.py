@@ -33,6 +33,7 @@ class Entry:
     end: float
     failure: bool = False
     renews: bool | None = None  # none: the row does not say
+    mode: str = ""  # of a failure
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class Life:
     began: float
     ended: float
     records: tuple[str, ...]  # what ended it
+    mode: str = ""  # of that failure
+    repair_hours: float | None = None  # how long its own rows lasted, if they have an end
 
 
 @dataclass
@@ -75,7 +78,20 @@ class Episode:
     end: float
     failure: bool
     renews: bool | None
-    records: list[str]
+    records: list[str] = field(default_factory=list)
+    mode: str = ""  # the first that a failure's row names
+    # A planned outage that follows on prolongs the episode, but is no part of the repair.
+    failed_seconds: float = 0.0
+    failed_until: float = -math.inf
+
+    def absorb(self, entry: Entry) -> None:
+        self.end = max(self.end, entry.end)
+        self.renews = entry.renews if self.renews is None else self.renews or bool(entry.renews)
+        self.records.append(entry.record)
+        if entry.failure:
+            self.failure, self.mode = True, self.mode or entry.mode
+            self.failed_seconds += max(entry.end - max(entry.start, self.failed_until), 0)
+            self.failed_until = max(self.failed_until, entry.end)
 
 
 @dataclass
@@ -90,14 +106,16 @@ def episodes(entries: Iterable[Entry]) -> list[Episode]:
     merged: list[Episode] = []
     for entry in sorted(entries, key=lambda e: (e.start, not e.failure, not e.renews, e.end, e.record)):
         if merged and entry.start <= merged[-1].end:
-            episode = merged[-1]
-            episode.end = max(episode.end, entry.end)
-            episode.failure |= entry.failure
-            episode.renews = entry.renews if episode.renews is None else episode.renews or bool(entry.renews)
-            episode.records.append(entry.record)
+            merged[-1].absorb(entry)
         elif entry.failure or entry.renews:
-            merged.append(Episode(entry.start, entry.end, entry.failure, entry.renews, [entry.record]))
+            merged.append(Episode(entry.start, entry.end, entry.failure, entry.renews))
+            merged[-1].absorb(entry)
     return merged
+
+
+def last_renewal(entries: Iterable[Entry], renews_by_default: bool) -> Episode | None:
+    renewals = [each for each in episodes(entries) if (renews_by_default if each.renews is None else each.renews)]
+    return renewals[-1] if renewals else None
 
 
 def derive_lives(history: History) -> Lives:
@@ -108,7 +126,7 @@ def derive_lives(history: History) -> Lives:
     entries = [entry for entry in history.entries if entry.start >= working_since]
     unborn = episodes(entry for entry in history.entries if entry.start < working_since)
     result.omitted = [(episode, Omission.OUTSIDE) for episode in unborn if episode.failure]
-    last = Episode(math.inf, math.inf, failure=False, renews=False, records=[])
+    last = Episode(math.inf, math.inf, failure=False, renews=False)
     for episode in [*episodes(entries), last]:
         omission = _unobserved(history, episode.start)
         counted = False
@@ -129,7 +147,8 @@ def derive_lives(history: History) -> Lives:
                     counted = True
                 else:
                     ending, records = (Ending.EXCLUDED, [exclusion]) if exclusion else (Ending.RUNNING, [])
-                result.lives.append(Life(entry, age, ending, began, ended, tuple(records)))
+                repair = (episode.mode, episode.failed_seconds / 3600 or None) if ending is Ending.FAILED else ()
+                result.lives.append(Life(entry, age, ending, began, ended, tuple(records), *repair))
         if episode.failure and not counted:
             result.omitted.append((episode, omission or Omission.NO_AGE))
         working_since = episode.end

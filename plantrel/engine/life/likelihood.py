@@ -1,99 +1,117 @@
-"""The Weibull log-likelihood with its gradient and Hessian, for any censoring and truncation.
+"""The log-likelihood of any distribution, for any censoring and truncation.
 
-The cumulative hazard is written H(t) = exp(level + shape·u) with u = ln(t/oldest age seen
-working). In (level, shape) the untruncated likelihood is concave, and the unit of time drops out.
-A row adds
+It is on the time scale, without combinatorial constants. A row adds the logarithm of
 
-    -(H(lower) - H(entry))                 for being seen working,
-    ln h(t)                                for an exact failure,
-    ln(1 - exp(-(H(upper) - H(lower))))    for a failure between two ages.
+    f(t)/R(entry)                      for an exact failure,
+    R(t)/R(entry)                      for a suspension,
+    (F(upper) - F(lower))/R(entry)     for a failure between two ages.
 """
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from plantrel.engine.life.distributions import Distribution, Gamma, Values, log_complement, quietly
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.weibull import Weibull
 
-
-@dataclass(frozen=True)
-class Spans:
-    """Stretches of age: u at their end, and their width in u (infinite from age zero)."""
-
-    end: Floats
-    width: Floats
-    count: Floats
-
-    @classmethod
-    def between(cls, start: Floats, end: Floats, count: Floats, log_oldest: float) -> "Spans":
-        with np.errstate(divide="ignore", over="ignore"):
-            return cls(np.log(end) - log_oldest, np.log1p((end - start) / start), count)
-
-    def hazard_gain(self, shape: float) -> tuple[Floats, Floats, Floats]:
-        """ln D at level 0, where D is the gain in H over each span; and D'/D and D''/D in the shape.
-
-        Written with expm1, so that a narrow span loses no digits.
-        """
-        log_gain, first, second = shape * self.end, self.end.copy(), self.end**2
-        late = np.isfinite(self.width)
-        if late.any():
-            width, end = self.width[late], self.end[late]
-            share = -np.expm1(-shape * width)
-            ratio = width * np.exp(-shape * width) / share
-            log_gain[late] += np.log(share)
-            first[late] += ratio
-            second[late] += ratio * (2 * end - width)
-        return log_gain, first, second
+Term = Callable[[Distribution, Floats, Floats], Values]
+NARROW = 1e-6  # an interval this narrow, for its age, has lost its digits as a difference
+CELLS_AT_ONCE = 250_000
 
 
 class Likelihood:
     def __init__(self, sample: Sample) -> None:
-        exact, bracketed, watched = sample.exact, sample.bracketed, sample.lower > sample.entry
-        self.log_oldest = math.log(sample.lower[watched].max())
-        self.exact_count = float(sample.count[exact].sum())
-        self.exact_sum = float(sample.count[exact] @ (np.log(sample.lower[exact]) - self.log_oldest))
-        self.working = Spans.between(
-            sample.entry[watched], sample.lower[watched], sample.count[watched], self.log_oldest
+        entry, upper, count, width = sample.entry, sample.upper, sample.count, sample.upper - sample.lower
+        narrow = sample.bracketed & (width < NARROW * upper)
+        exact, wide, late = sample.exact | narrow, sample.bracketed & ~narrow, entry > 0
+        age = np.where(narrow, sample.lower + width / 2, sample.lower)
+        self.rows, self.truncated = count.size, bool(late.any())
+        self._constant = float(count[narrow] @ np.log(width[narrow]))
+        terms: list[tuple[Term, NDArray[np.bool_], Floats, Floats]] = [
+            (lambda model, age, _: model.log_density(age), exact & ~late, age, upper),
+            (lambda model, age, _: model.log_reliability(age), sample.suspended & ~late, age, upper),
+            (_log_between, wide & ~late, age, upper),
+            # A late entry is worked out from its entry on, since R there may be too small to divide by.
+            (lambda model, entry, age: -model.hazard_gain(entry, age - entry), late & (age > entry), entry, age),
+            (lambda model, age, _: model.log_hazard(age), exact & late, age, upper),
+            (lambda model, age, end: log_complement(-model.hazard_gain(age, end - age)), wide & late, age, upper),
+        ]
+        self._terms = [
+            (term, first[rows], second[rows], count[rows]) for term, rows, first, second in terms if rows.any()
+        ]
+
+    @quietly
+    def of(self, model: Distribution) -> Values:
+        total = self._constant + sum(term(model, first, second) @ count for term, first, second, count in self._terms)
+        return np.where(total < np.inf, total, -np.inf)
+
+
+def _log_between(model: Distribution, lower: Floats, upper: Floats) -> Values:
+    """From whichever tail is nearer, so that the difference keeps its digits."""
+    working, failed = model.log_reliability(lower), model.log_failed(upper)
+    from_above = working + log_complement(model.log_reliability(upper) - working)
+    from_below = failed + log_complement(np.where(lower > 0, model.log_failed(lower) - failed, -np.inf))
+    return np.where((working < -1) & (lower > 0), from_above, from_below)
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The log-likelihood over lines on the family's paper: height = level + slope·(position - centre).
+
+    Without truncation it is concave in (level, slope), or for the gamma nearly so.
+    """
+
+    family: type[Distribution]
+    sample: Sample
+    centre: float
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.sample)
+
+    def model(self, level: Values, slope: Values) -> Distribution:
+        return self.family.on_line(self.centre - level / slope, slope)
+
+    def grain(self, slope: Values) -> Values:
+        """How far the level can move before the likelihood bends. A truncated gamma of small shape needs less."""
+        return np.minimum(slope, 1) if self.family is Gamma and self.likelihood.truncated else 1.0
+
+    def __call__(self, levels: Floats, slopes: Floats) -> Floats:
+        step = max(1, CELLS_AT_ONCE // self.likelihood.rows)
+        return np.concatenate(
+            [
+                self.likelihood.of(self.model(levels[first : first + step, None], slopes[first : first + step, None]))
+                for first in range(0, levels.size, step)
+            ]
         )
-        self.failing = Spans.between(
-            sample.lower[bracketed], sample.upper[bracketed], sample.count[bracketed], self.log_oldest
-        )
-
-    def log_scale(self, level: float, shape: float) -> float:
-        return self.log_oldest - level / shape
-
-    def of(self, model: Weibull) -> float:
-        """The log-likelihood on the time scale, without combinatorial constants."""
-        return self.evaluate(model.shape * (self.log_oldest - math.log(model.scale)), model.shape)[0]
-
-    @np.errstate(all="ignore")  # a trial step may overflow; the caller rejects what is not finite
-    def evaluate(self, level: float, shape: float) -> tuple[float, Floats, Floats]:
-        count = self.exact_count
-        value = count * (math.log(shape) + level - self.log_oldest) + (shape - 1) * self.exact_sum
-        gradient = np.array([count, count / shape + self.exact_sum])
-        hessian = np.array([[0.0, 0.0], [0.0, -count / shape / shape]])
-
-        log_gain, first, second = self.working.hazard_gain(shape)
-        gain = self.working.count * np.exp(level + log_gain)
-        moments = _moments(gain, first, second)
-        value -= moments[0, 0]
-        gradient -= moments[0]
-        hessian -= moments
-
-        if self.failing.count.size:
-            log_gain, first, second = self.failing.hazard_gain(shape)
-            log_gain += level
-            gain = np.exp(np.clip(log_gain, -700, 700))
-            value += self.failing.count @ np.where(log_gain < -40, log_gain, np.log(-np.expm1(-gain)))
-            slope = gain / np.expm1(gain)
-            moments = _moments(self.failing.count * slope, first, second)
-            gradient += moments[0]
-            hessian += moments - _moments(self.failing.count * slope * (slope + gain), first, first**2)
-        return float(value), gradient, hessian
 
 
-def _moments(weight: Floats, first: Floats, second: Floats) -> Floats:
-    mixed = weight @ first
-    return np.array([[weight.sum(), mixed], [mixed, weight @ second]])
+@dataclass(frozen=True)
+class Peak:
+    """A verified maximum."""
+
+    surface: Surface
+    level: float
+    slope: float
+    information: Floats  # observed, of (level, slope); of the level alone if the slope is fixed
+
+    @property
+    def model(self) -> Distribution:
+        return self.surface.model(self.level, self.slope)
+
+    @property
+    def slope_fixed(self) -> bool:
+        return len(self.information) == 1
+
+    @cached_property
+    def value(self) -> float:
+        return float(self.surface.likelihood.of(self.model))
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Rows of (level, slope): independent directions, each one standard error long."""
+        axes = np.linalg.inv(np.linalg.cholesky(self.information))
+        return np.hstack([axes, np.zeros((1, 1))]) if self.slope_fixed else axes

@@ -1,31 +1,73 @@
 """The sample's own estimate of the share failed by each age, to plot beside a fitted model."""
 
+from statistics import NormalDist
+
 import numpy as np
+from numpy.typing import NDArray
 
-from plantrel.engine.life.ranks import MAX_RANKED_FAILURES, rank, unwatched_ages
+from plantrel.engine.life.distributions import Distribution, exp, quietly
+from plantrel.engine.life.figures import Json, band, thinned
+from plantrel.engine.life.ranks import MAX_RANKED_FAILURES, count_below, rank, unwatched_ages
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.weibull import Weibull
-
-MOST_POINTS = 500
 
 
-def observed_points(sample: Sample, model: Weibull, positions: str) -> tuple[Floats, Floats]:
-    """Ages and probabilities, thinned evenly where there are more than a chart can show."""
+def observed_points(sample: Sample, model: Distribution, positions: str) -> tuple[Floats, Floats]:
+    """Ages and probabilities for the probability plot."""
+    if not sample.failures:
+        return np.empty(0), np.empty(0)
     if sample.bracketed.any() or sample.failures > MAX_RANKED_FAILURES:
         ages, failed = _turnbull(sample)
-        unwatched = [(0.0, float(sample.entry.min()))]
     else:
         ranks = rank(sample, positions)
-        ages, failed, unwatched = ranks.ages, ranks.probabilities, unwatched_ages(sample)
-    # The data cannot say what share failed at ages that nobody watched; the model stands in there.
-    for start, end in unwatched:
-        with np.errstate(invalid="ignore"):
-            survival = model.reliability(end) / model.reliability(start)
-        failed = np.where(ages > end, 1 - (1 - failed) * survival, failed)
-    plottable = np.flatnonzero((failed > 0) & (failed < 1 - 1e-9))
-    if plottable.size > MOST_POINTS:
-        plottable = plottable[np.linspace(0, plottable.size - 1, MOST_POINTS).round().astype(int)]
+        ages, failed = ranks.ages, ranks.probabilities
+    failed = 1 - (1 - failed) * _unwatched_survival(sample, model, ages)
+    plottable = (failed > 0) & (failed < 1 - 1e-9)
     return ages[plottable], failed[plottable]
+
+
+@quietly
+def survival_steps(sample: Sample, model: Distribution | None, confidence: float) -> Json | None:
+    """Kaplan-Meier with Greenwood's bounds on ln(-ln R); for inspection data, Turnbull's estimate.
+
+    None where it has no step, or where some ages went unwatched and no model can stand in for them.
+    """
+    if not sample.failures or (model is None and _unwatched(sample)):
+        return None
+    if sample.bracketed.any():
+        name, (ages, failed) = "Turnbull", _turnbull(sample)
+        rows = np.array([np.clip(1 - failed, 0, 1), *np.full((2, ages.size), np.nan)])
+    else:
+        name = "Kaplan-Meier"
+        ages, survival, at_risk, failures = product_limit(sample.entry, sample.lower, sample.exact, sample.count)
+        error = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures))) / -np.log(survival)
+        rows = survival ** exp(NormalDist().inv_cdf((1 + confidence) / 2) * np.outer([0, 1, -1], error))
+        rows[0] = survival
+    shown = thinned(ages.size)
+    rows = rows[:, shown] * (_unwatched_survival(sample, model, ages[shown]) if model else 1)
+    return {"name": name, "age": ages[shown].tolist(), "last_age": sample.oldest} | band("reliability", rows)
+
+
+def product_limit(
+    entry: Floats, age: Floats, failed: NDArray[np.bool_], count: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """At each age with a failure: that age, the share surviving it, the number at risk, and the number failing."""
+    ages, step = np.unique(age[failed], return_inverse=True)
+    failures = np.bincount(step, count[failed], ages.size).astype(float)
+    at_risk = count_below(entry, count, ages) - count_below(age, count, ages)
+    return ages, np.cumprod(1 - failures / at_risk), at_risk, failures
+
+
+def _unwatched(sample: Sample) -> list[tuple[float, float]]:
+    if sample.bracketed.any():
+        return [(0.0, float(sample.entry.min()))] if sample.entry.all() else []
+    return unwatched_ages(sample)
+
+
+def _unwatched_survival(sample: Sample, model: Distribution, ages: Floats) -> Floats:
+    """The data cannot say what share failed at ages that nobody watched; the model stands in there."""
+    starts, ends = np.reshape(_unwatched(sample), (-1, 2)).T
+    hazards = np.append(0, np.cumsum(model.hazard_gain(starts, ends - starts)))
+    return np.asarray(exp(-hazards[np.searchsorted(ends, ages)]))
 
 
 def _turnbull(sample: Sample) -> tuple[Floats, Floats]:

@@ -35,8 +35,8 @@ def rank(sample: Sample, positions: str) -> Ranks:
     ages = failure_ages(sample)
     earlier_ties = np.arange(ages.size) - np.searchsorted(ages, ages)
     entered, left = (
-        _count_below(sample.entry, sample.count, ages),
-        _count_below(sample.lower, sample.count, ages),
+        count_below(sample.entry, sample.count, ages),
+        count_below(sample.lower, sample.count, ages),
     )
     at_risk = entered - left - earlier_ties
     items = sample.count.sum()
@@ -55,6 +55,6 @@ def unwatched_ages(sample: Sample) -> list[tuple[float, float]]:
     return list(zip(reached[gaps].tolist(), entries[gaps].tolist(), strict=True))
 
 
-def _count_below(values: Floats, count: Floats, ages: Floats) -> Floats:
+def count_below(values: Floats, count: Floats, ages: Floats) -> Floats:
     order = np.argsort(values)
     return np.concatenate([[0.0], np.cumsum(count[order])])[np.searchsorted(values[order], ages)]

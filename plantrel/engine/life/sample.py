@@ -1,6 +1,7 @@
 """Life data: ages at failure, with every kind of censoring and left truncation."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -12,7 +13,7 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.options import STATUSES
 
 Floats = NDArray[np.float64]
-MAX_COUNT = 10**12
+MAX_COUNT, MAX_MODE_LENGTH = 10**12, 200
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Observation:
     time_upper: float | None = None
     count: float = 1
     entry: float = 0.0
+    mode: str = ""  # how it failed
 
     def __post_init__(self) -> None:
         if problem := self._problem():
@@ -40,12 +42,15 @@ class Observation:
             raise DataError(f"a row is an object with time, and optionally {', '.join(names[1:])}")
         values = {name: value for name, value in row.items() if value is not None}
         for name, value in values.items():
-            if name != "status" and (type(value) not in (int, float) or abs(value) > 1e300):
+            if name in ("status", "mode"):
+                if not isinstance(value, str):
+                    raise DataError(f"{name} must be text")
+            elif type(value) not in (int, float) or abs(value) > 1e300:
                 raise DataError(f"{name} must be a number")
         return cls(**values)
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"count": int(self.count)}
+        return {name: value for name, value in vars(self).items() if value != ""} | {"count": int(self.count)}
 
     def _problem(self) -> str | None:
         for name in ("time", "time_upper", "count", "entry"):
@@ -56,6 +61,8 @@ class Observation:
                 return f"{name} is negative ({value:g})"
         if self.status not in STATUSES:
             return f"status is “{self.status}”; it must be one of {', '.join(STATUSES)}"
+        if self.mode and not re.fullmatch(rf"[^\0\ud800-\udfff]{{0,{MAX_MODE_LENGTH}}}", self.mode):
+            return f"mode must be text of at most {MAX_MODE_LENGTH} characters"
         if self.count != int(self.count) or self.count > MAX_COUNT:
             return f"count is {self.count:g}; it must be a whole number, at most {MAX_COUNT:.0e}"
         if self.status == "interval":
@@ -89,9 +96,7 @@ class Sample:
     @classmethod
     def of(cls, observations: Iterable[Observation]) -> "Sample":
         rows = [(row.entry, *_limits(row), row.count) for row in observations]
-        entry, lower, upper, count = np.array(rows, dtype=float).reshape(-1, 4).T
-        informative = (count > 0) & ((lower > entry) | np.isfinite(upper))
-        return cls(entry[informative], lower[informative], upper[informative], count[informative])
+        return cls(*np.array(rows, dtype=float).reshape(-1, 4).T).informative()
 
     @classmethod
     def of_rows(cls, rows: Iterable[Mapping[str, Any]]) -> "Sample":
@@ -99,11 +104,15 @@ class Sample:
 
     @classmethod
     def of_times(cls, failures: Iterable[float], suspensions: Iterable[float] = ()) -> "Sample":
-        failed, running = _times(failures, "failure"), _times(suspensions, "suspension")
-        running = running[running > 0]
+        failed, running = checked_times(failures, "failure"), checked_times(suspensions, "suspension")
         lower = np.concatenate([failed, running])
         upper = np.concatenate([failed, np.full(running.size, np.inf)])
         return cls(np.zeros(lower.size), lower, upper, np.ones(lower.size))
+
+    def informative(self) -> "Sample":
+        """Without the rows that stand for no item, or that were never watched."""
+        kept = (self.count > 0) & ((self.lower > self.entry) | np.isfinite(self.upper))
+        return Sample(self.entry[kept], self.lower[kept], self.upper[kept], self.count[kept])
 
     @property
     def exact(self) -> NDArray[np.bool_]:
@@ -143,16 +152,19 @@ def _limits(row: Observation) -> tuple[float, float]:
     return row.time, math.inf if row.status == "suspension" else row.time
 
 
-def _times(values: Iterable[float], status: str) -> Floats:
+def checked_times(values: Iterable[float], status: str) -> Floats:
+    """Without suspensions at age zero, which say nothing."""
     try:
         times = np.asarray(values if isinstance(values, np.ndarray) else list(values), dtype=float)
     except (TypeError, ValueError) as error:
         raise DataError(f"The {status} times must be a sequence of numbers: {error}") from None
     if times.ndim != 1 or isinstance(values, str | bytes):
         raise DataError(f"The {status} times must be a flat sequence of numbers.")
+    if not times.size or (times.min() > 0 and times.max() < math.inf):
+        return times
     for index in np.flatnonzero(~(np.isfinite(times) & (times > 0))):
         try:
             Observation(float(times[index]), status)
         except DataError as error:
             raise DataError(f"{status.capitalize()} {index + 1}: {error}.") from None
-    return times
+    return times[times > 0]

@@ -5,6 +5,7 @@ from apps.core.models import Plant, User
 from apps.dashboard.demo import load_demo
 from apps.dashboard.demo.hydro import PUBLISHED
 from apps.runs.execution import execute
+from apps.runs.kinds import KINDS
 from apps.runs.models import Run
 from tests.building import add, change, text_of
 
@@ -39,6 +40,13 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert runs["Generator relay: Weibull by RRY, in years"].result["parameters"]["shape"] == pytest.approx(
         1.7508, abs=5e-5
     )
+
+    forecast = Run.objects.get(kind="unit_forecast").result["periods"]
+    assert [year["failed"] for year in forecast] == pytest.approx(
+        [0.2633, 0.5787, 0.7966, 0.9146, 0.9683, 0.9895], abs=1e-4
+    )
+    assert {run.kind for run in runs.values()} == set(KINDS)
+    assert all(client.get(run.get_absolute_url()).status_code == 200 for run in runs.values())
 
     for name, (count, shape, _) in PUBLISHED.items():
         run = runs[f"{name} failures: Weibull by MLE, in hours"]

@@ -20,7 +20,8 @@ from tests.files import delimited
 
 IN_ORDER = (
     *("units", "component-types", "components", "part-types", "part-sets", "meter-replacements", "meter-readings"),
-    *("events", "overhauls", "inspections", "excluded-periods", "life-samples", "outage-rates", "memberships"),
+    *("events", "overhauls", "inspections", "excluded-periods", "life-samples", "life-models", "outage-rates"),
+    "memberships",
 )
 
 

@@ -24,7 +24,7 @@ def failing(unit):
 
 
 def test_over_rest_from_the_log_to_the_result(api, failing):
-    accepted = api.post("/api/v1/runs/", {"kind": "weibull", "parameters": {"unit": failing.pk} | SETTINGS})
+    accepted = api.post("/api/v1/runs/", {"kind": "life_fit", "parameters": {"unit": failing.pk} | SETTINGS})
     assert (accepted.status_code, accepted.json()["state"], accepted.json()["result"]) == (202, "queued", None)
     execute(accepted.json()["id"])
     run = api.get(accepted["Location"]).json()
@@ -38,7 +38,9 @@ def test_over_rest_from_the_log_to_the_result(api, failing):
         "hazard",
         "density",
     ]
-    preview = api.get("/api/v1/life/sample/", {"unit": failing.pk, "count_derates": "false"} | SETTINGS).json()
+    preview = api.get(
+        "/api/v1/runs/preview/", {"kind": "life_fit", "unit": failing.pk, "count_derates": "false"} | SETTINGS
+    ).json()
     assert preview["data"] == api.get(f"/api/v1/runs/{run['id']}/inputs/").json()["data"]
 
 
@@ -83,7 +85,7 @@ def test_a_result_exports(web, api, failing):
     ],
 )
 def test_a_bad_request_is_refused_and_leaves_no_run(api, unit, parameters, cause):
-    answer = api.post("/api/v1/runs/", {"kind": "weibull", "parameters": {"unit": unit.pk} | parameters})
+    answer = api.post("/api/v1/runs/", {"kind": "life_fit", "parameters": {"unit": unit.pk} | parameters})
     assert (answer.status_code, cause in text_of(answer), Run.objects.count()) == (400, True, 0), answer.json()
 
 
@@ -107,7 +109,7 @@ def test_pooling_plants_needs_a_role_in_each(records, other_plant, api, api_as, 
     theirs = add(Unit, plant=other_plant, name="GT7", first_firing="2020-01-01")
     add(Component, unit=theirs, name="P1", type=add(ComponentType, plant=other_plant, name="pump"))
     body = {
-        "kind": "weibull",
+        "kind": "life_fit",
         "parameters": {"component_type": records[ComponentType].pk, "pooled_plants": [other_plant.pk]},
     }
     assert api.post("/api/v1/runs/", body).status_code == 400
@@ -119,7 +121,7 @@ def test_pooling_plants_needs_a_role_in_each(records, other_plant, api, api_as, 
 def test_another_plants_sample_cannot_be_previewed(failing, other_plant, client):
     client.force_login(member(other_plant, "engineer"))
     assert client.get("/life/fit/", {"unit": failing.pk}).status_code == 404
-    assert client.get("/api/v1/life/sample/", {"unit": failing.pk}).status_code == 400
+    assert client.get("/api/v1/runs/preview/", {"kind": "life_fit", "unit": failing.pk}).status_code == 400
     assert client.get(f"/api/v1/units/{failing.pk}/timeline/").status_code == 404
     assert "GT1" not in text_of(client.get("/life/fit/")) + text_of(client.get("/"))
 

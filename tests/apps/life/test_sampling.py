@@ -6,10 +6,10 @@ import pytest
 from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, MeterReading, Unit
-from apps.life.analyses import WEIBULL
+from apps.life.analyses import FIT
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
 from plantrel.engine.errors import DataError
-from tests.building import add, change, load, weibull_parameters
+from tests.building import add, change, load, run_parameters
 
 
 def day(number):
@@ -23,7 +23,7 @@ def log(where, start, end=None, **values):
 
 def gather(**given):
     defaults = {"time_base": "calendar_days", "until": str(day(99).date())}
-    return WEIBULL.gather(weibull_parameters(**defaults | given), None)
+    return FIT.gather(run_parameters(**defaults | given), None)
 
 
 def sample(**given):

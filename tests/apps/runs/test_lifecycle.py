@@ -180,7 +180,7 @@ def test_readers_see_runs_but_cannot_start_or_stop_them(run, plant, client, role
         client.post(f"{base}/runs/{run.pk}/{action}/") for base in ("", "/api/v1") for action in ("cancel", "repeat")
     ]
     answers.append(client.post("/life/fit/", {"life_sample": run.parameters["life_sample"]}))
-    answers.append(client.post("/api/v1/runs/", {"kind": "weibull", "parameters": run.parameters}, "application/json"))
+    answers.append(client.post("/api/v1/runs/", {"kind": "life_fit", "parameters": run.parameters}, "application/json"))
     assert {answer.status_code for answer in answers} == {403}
     assert client.get(run.get_absolute_url()).status_code == 200
 

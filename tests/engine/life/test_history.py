@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plantrel.engine.life.history import Entry, Exclusion, History, derive_lives
-from plantrel.engine.life.trend import laplace_statistic
+from plantrel.engine.life.repairable.trend import Clock, laplace_statistic
 from plantrel.engine.meters import Meter
 
 
@@ -127,4 +127,4 @@ def test_the_laplace_statistic_matches_the_reference(shared):
     # Two failures share a time, and must stay two.
     entries = [failure(time + number * 1e-9) for number, time in enumerate(times)]
     expected = json.loads((shared / "life" / "expected.json").read_text())["repairable"]["grampus"]["laplace"]["U"]
-    assert laplace_statistic([derive(*entries, until=16000).lives]) == pytest.approx(expected)
+    assert laplace_statistic([Clock.of(derive(*entries, until=16000).lives)]) == pytest.approx(expected)

@@ -14,51 +14,45 @@ from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.report import report
 from plantrel.engine.life.sample import Observation as Row
 from plantrel.engine.life.sample import Sample
-from plantrel.formats.life_data import read_life_data
+from tests.references import expected, mixed_rows, shared_sample, textbook_loglik
 
 MLE = FitOptions()
 
 
-def textbook_loglik(rows, shape, scale):
-    """Straight from the definition, on scipy's distribution."""
-    life = stats.weibull_min(shape, scale=scale)
-    time, entry, count = (np.array([getattr(row, name) for row in rows]) for name in ("time", "entry", "count"))
-    status, upper = np.array([row.status for row in rows]), np.array([row.time_upper or row.time for row in rows])
-    with np.errstate(all="ignore"):
-        terms = np.select(
-            [status == "failure", status == "suspension", status == "left"],
-            [life.logpdf(time), life.logsf(time), np.log(life.sf(entry) - life.sf(time))],
-            np.log(life.sf(time) - life.sf(upper)),
-        )
-        return count @ (terms - life.logsf(entry))
+def weibull_loglik(rows, shape, scale):
+    return textbook_loglik(rows, stats.weibull_min(shape, scale=scale))
 
 
-def mixed_rows(seed):
-    rng = np.random.default_rng(seed)
-    rows = []
-    for life in 100 * rng.weibull(rng.uniform(0.5, 5), 60):
-        entry = life * rng.uniform(0, 0.6) * (rng.random() < 0.4)
-        status = rng.choice(["failure", "suspension", "left", "interval"])
-        time = life * {"failure": 1, "suspension": 0.9, "left": 1.3, "interval": 0.8}[status]
-        rows.append(
-            Row(time, str(status), life * 1.2 if status == "interval" else None, int(rng.integers(1, 4)), entry)
-        )
-    return rows
-
-
-def test_every_reference_set_matches_with_its_bounds(shared):
-    sets = json.loads((shared / "life" / "expected.json").read_text())["life_data"]
+@pytest.mark.parametrize("key", ["weibull", "lognormal", "exponential"])
+def test_every_reference_set_matches_with_its_bounds(shared, key):
+    sets = expected(shared)["life_data"]
     assert len(sets) >= 10
     for name, reference in sets.items():
-        sample = Sample.of(read_life_data((shared / "life" / reference["file"]).read_bytes()).observations)
-        result, expected = report(fit(sample, MLE), sample), reference["weibull"]
+        result, wanted = report(fit(shared_sample(shared, name), FitOptions(distribution=key))), reference[key]
         b10 = next(life for life in result["b_lives"] if life["percent"] == 10)
-        ours = [*result["parameters"].values(), result["loglik"], b10["life"], *b10["bounds"]]
-        theirs = [expected[key] for key in ("shape", "scale", "loglik", "b10")] + expected["b10_95"]
-        for key in ("shape", "scale"):
-            ours += result["bounds"][key]
-            theirs += expected[f"{key}_95"]
+        ours, theirs = (
+            [result["loglik"], b10["life"], *b10["bounds"]],
+            [wanted["loglik"], wanted["b10"], *wanted["b10_95"]],
+        )
+        for parameter, value in result["parameters"].items():
+            ours += [value, *result["bounds"][parameter]]
+            theirs += [wanted[parameter], *wanted[f"{parameter}_95"]]
         assert ours == pytest.approx(theirs, rel=1e-7), name
+
+
+@pytest.mark.parametrize("size", [3, 50, 5000])
+def test_the_python_function_solves_the_textbook_equation(size):
+    lives = 1000 * np.random.default_rng(size).weibull(1.8, size)
+    failures, suspensions, kept = lives[lives < 1500], np.minimum(lives[lives >= 1500], 1600), lives.copy()
+    ages = np.append(failures, suspensions)
+    shape = optimize.brentq(
+        lambda b: 1 / b + np.log(failures).mean() - np.average(np.log(ages), weights=ages**b), 0.1, 30
+    )
+    fitted = fit_weibull(failures, [*suspensions, 0])
+    assert (fitted.shape, fitted.scale) == pytest.approx(
+        (shape, ((ages**shape).sum() / failures.size) ** (1 / shape)), rel=1e-10
+    )
+    assert failures.tolist() == kept[kept < 1500].tolist()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -67,26 +61,26 @@ def test_all_kinds_of_censoring_with_truncation_reach_the_textbook_maximum(seed)
     sample = Sample.of(rows)
     fitted = fit(sample, MLE)
     best = optimize.minimize(
-        lambda logs: -textbook_loglik(rows, *np.exp(logs)), [0.3, 5], method="Nelder-Mead", options={"xatol": 1e-8}
+        lambda logs: -weibull_loglik(rows, *np.exp(logs)), [0.3, 5], method="Nelder-Mead", options={"xatol": 1e-8}
     )
-    assert (fitted.shape, fitted.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
-    assert report(fitted, sample)["loglik"] == pytest.approx(-best.fun, rel=1e-10)
+    assert (fitted.model.shape, fitted.model.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
+    assert report(fitted)["loglik"] == pytest.approx(-best.fun, rel=1e-10)
 
 
 def test_wald_bounds_follow_the_curvature_of_the_textbook_likelihood():
     rows = mixed_rows(99)
     fitted = fit(Sample.of(rows), MLE)
-    centre, steps = np.log([fitted.shape, fitted.scale]), 1e-4 * np.eye(2)
+    centre, steps = np.log([fitted.model.shape, fitted.model.scale]), 1e-4 * np.eye(2)
     hessian = [
         [
-            sum(i * j * textbook_loglik(rows, *np.exp(centre + i * a + j * b)) for i in (1, -1) for j in (1, -1))
+            sum(i * j * weibull_loglik(rows, *np.exp(centre + i * a + j * b)) for i in (1, -1) for j in (1, -1))
             for a in steps
         ]
         for b in steps
     ]
     errors = np.sqrt(np.diag(np.linalg.inv(-np.array(hessian) / 4e-8)))
-    expected = np.exp(centre[:, None] + 1.959964 * errors[:, None] * [-1, 1])
-    assert np.array([fitted.shape_bounds(), fitted.scale_bounds()]) == pytest.approx(expected, rel=1e-5)
+    wanted = np.exp(centre[:, None] + 1.959964 * errors[:, None] * [-1, 1])
+    assert np.array([fitted.parameter("shape")[1:], fitted.parameter("scale")[1:]]) == pytest.approx(wanted, rel=1e-5)
 
 
 def test_the_highest_of_two_peaks_is_found():
@@ -98,10 +92,10 @@ def test_the_highest_of_two_peaks_is_found():
     ]
     rows += [Row(103.5, "interval", 155, entry=8.6), Row(107.4, "left", count=1000, entry=0.25)]
     best = optimize.minimize(
-        lambda logs: -textbook_loglik(rows, *np.exp(logs)), [3.5, 4.6], method="Nelder-Mead", options={"xatol": 1e-8}
+        lambda logs: -weibull_loglik(rows, *np.exp(logs)), [3.5, 4.6], method="Nelder-Mead", options={"xatol": 1e-8}
     )
     fitted = fit(Sample.of(rows), MLE)
-    assert (fitted.shape, fitted.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
+    assert (fitted.model.shape, fitted.model.scale) == pytest.approx(np.exp(best.x), rel=1e-5)
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1 / 8760, 3600, 1e15])
@@ -111,7 +105,9 @@ def test_order_and_unit_do_not_matter(factor):
         Row(r.time * factor, r.status, r.time_upper and r.time_upper * factor, r.count, r.entry * factor) for r in rows
     ]
     first, second = fit(Sample.of(rows), MLE), fit(Sample.of(rescaled[::-1]), MLE)
-    assert (second.shape, second.scale) == pytest.approx((first.shape, first.scale * factor), rel=1e-9)
+    assert (second.model.shape, second.model.scale) == pytest.approx(
+        (first.model.shape, first.model.scale * factor), rel=1e-9
+    )
 
 
 @pytest.mark.parametrize("gap", [1e-9, 1e-3, 1, 1e6])
@@ -124,7 +120,7 @@ def test_a_very_narrow_interval_acts_as_an_exact_failure():
     times = [12, 30, 41, 77, 90]
     narrow = fit(Sample.of(Row(t, "interval", t * (1 + 1e-12)) for t in times), MLE)
     shape, _, scale = stats.weibull_min.fit(times, floc=0)
-    assert (narrow.shape, narrow.scale) == pytest.approx((shape, scale), rel=1e-4)
+    assert (narrow.model.shape, narrow.model.scale) == pytest.approx((shape, scale), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -153,13 +149,10 @@ def test_data_without_a_maximum_are_refused(rows):
         fit(Sample.of(rows), MLE)
 
 
-def test_a_fixed_shape_is_offered_and_gives_the_weibayes_scale():
-    sample = Sample.of_times([100], [50, 80])
-    with pytest.raises(DataError, match="Fix the shape"):
-        fit(sample, MLE)
-    fitted = fit(sample, FitOptions(fixed_shape=2))
-    assert fitted.scale == pytest.approx(math.sqrt(100**2 + 50**2 + 80**2))
-    assert fitted.scale_bounds() == pytest.approx(fitted.scale * np.exp(np.array([-1, 1]) * 1.959964 / 2))
+@pytest.mark.parametrize(("failures", "suspensions"), [([100], [50, 100]), ([5, 5, 5], [])])
+def test_the_python_function_refuses_them_too(failures, suspensions):
+    with pytest.raises(DataError, match="no finite maximum"):
+        fit_weibull(failures, suspensions)
 
 
 @pytest.mark.parametrize(
@@ -196,12 +189,12 @@ def test_any_sample_gives_a_true_maximum_and_sound_curves_or_a_refusal(rows, fix
         fitted = fit(sample, FitOptions(fixed_shape=fixed_shape))
     except DataError:
         return
-    result = report(fitted, sample) | curves(fitted, sample)
+    result = report(fitted) | curves(fitted)
     json.dumps(result, allow_nan=False)
     line = result["curves"]
     assert all(
         0 <= a <= b <= c <= 1 for a, b, c in zip(line["failed_low"], line["failed"], line["failed_high"], strict=True)
     )
     for shape_step, scale_step in [(1, 0.99), (1, 1.01), *([] if fixed_shape else [(0.99, 1), (1.01, 1)])]:
-        nearby = textbook_loglik(rows, fitted.shape * shape_step, fitted.scale * scale_step)
+        nearby = weibull_loglik(rows, fitted.model.shape * shape_step, fitted.model.scale * scale_step)
         assert not nearby > result["loglik"] + 1e-3

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from plantrel.engine.life import fit_weibull
-from plantrel.engine.life.fitting import fit
+from plantrel.engine.life.distributions import distribution
+from plantrel.engine.life.fitting import Estimate, fit
+from plantrel.engine.life.forecast import Part, forecast
 from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.sample import Sample
-from plantrel.engine.life.weibull import Weibull
 from plantrel.formats.life_data import read_life_data
 from tests.building import PUBLISHED
 
@@ -29,6 +30,10 @@ COMBINED_CYCLE = {
 PRINTED_CONTROL_EQUIPMENT = (1.5252, 10.7598)
 
 
+def weibull(shape, scale):
+    return distribution("weibull", {"shape": shape, "scale": scale})
+
+
 def published(name):
     return Sample.of(read_life_data((PUBLISHED / f"{name}.csv").read_bytes()).observations)
 
@@ -39,29 +44,30 @@ def test_hydro_lines_give_the_published_lives(name):
     n, slope, intercept, scale, mttf, b1, median, reliability, life = HYDRO[name]
     times = [math.exp((math.log(-math.log(1 - (i - 0.3) / (n + 0.4))) - intercept) / slope) for i in range(1, n + 1)]
     fitted = fit(Sample.of_times(times), FitOptions("rry", "benard"))
-    assert fitted.shape == pytest.approx(slope, abs=1e-9)
-    assert round(fitted.scale) == scale
-    printed = Weibull(fitted.shape, round(fitted.scale))  # the study works on from its rounded scale
+    assert fitted.model.shape == pytest.approx(slope, abs=1e-9)
+    assert round(fitted.model.scale) == scale
+    printed = weibull(fitted.model.shape, round(fitted.model.scale))  # the study works on from its rounded scale
     assert [round(age) for age in (printed.mttf, printed.life(0.5), printed.life(reliability))] == [mttf, median, life]
     assert round(printed.life(0.99), 1) == b1
 
 
 def test_the_printed_mttf_of_shihmen_2_is_a_misprint():
-    assert round(Weibull(2.3732, 5727).mttf) == 5076 != 5248
+    assert round(weibull(2.3732, 5727).mttf) == 5076 != 5248
 
 
 @pytest.mark.parametrize("name", COMBINED_CYCLE)
 def test_combined_cycle_components(name):
     fitted = fit(published(name), FitOptions("rry", "hazen"))
-    assert (round(fitted.shape, 4), round(fitted.scale, 3)) == COMBINED_CYCLE[name]
-    assert (round(fitted.shape, 4), round(fitted.scale, 4)) != PRINTED_CONTROL_EQUIPMENT
+    assert (round(fitted.model.shape, 4), round(fitted.model.scale, 3)) == COMBINED_CYCLE[name]
+    assert (round(fitted.model.shape, 4), round(fitted.model.scale, 4)) != PRINTED_CONTROL_EQUIPMENT
 
 
 def test_the_printed_series_forecast_is_the_one_without_the_pump():
-    printed = [Weibull(*p) for p in (COMBINED_CYCLE | {"control_equipment": PRINTED_CONTROL_EQUIPMENT}).values()]
+    printed = [weibull(*p) for p in (COMBINED_CYCLE | {"control_equipment": PRINTED_CONTROL_EQUIPMENT}).values()]
 
     def failed_by_year(models, years):
-        return 1 - np.prod([model.reliability(np.arange(1, years + 1)) for model in models], axis=0)
+        parts = [Part(Estimate(model, None), age=0, per_year=1) for model in models]
+        return forecast(parts, np.arange(1.0, years + 1), 0.95, 0).failed[0]
 
     assert failed_by_year(printed, 6) == pytest.approx([0.2633, 0.5787, 0.7966, 0.9146, 0.9683, 0.9895], abs=1e-4)
     assert failed_by_year(printed[:-1], 12) == pytest.approx(
@@ -71,8 +77,8 @@ def test_the_printed_series_forecast_is_the_one_without_the_pump():
 
 def test_gt41_by_moments():
     fitted = fit(published("gt41_intervals"), FitOptions("moments"))
-    assert (round(fitted.shape, 5), round(fitted.scale, 2)) == (4.49399, 8032.86)
-    assert fitted.mttf == pytest.approx(7330, abs=1e-6)
+    assert (round(fitted.model.shape, 5), round(fitted.model.scale, 2)) == (4.49399, 8032.86)
+    assert fitted.model.mttf == pytest.approx(7330, abs=1e-6)
 
 
 def test_gt41_by_maximum_likelihood():
@@ -82,11 +88,8 @@ def test_gt41_by_maximum_likelihood():
 
 def test_the_gt41_study_reaches_its_interval_by_dividing_by_n_minus_1():
     """Its scale is the fixed-shape estimate with one failure too few."""
-    fitted = fit(published("gt41_intervals"), FitOptions(fixed_shape=4.55))
-    printed_scale = fitted.scale * (9 / 8) ** (1 / 4.55)
+    sample = published("gt41_intervals")
+    assert (round(sample.lower.std(), 3), round(sample.lower.std() / 7330, 3)) == (1744.544, 0.238)
+    fitted = fit(sample, FitOptions(fixed_shape=4.55))
+    printed_scale = fitted.model.scale * (9 / 8) ** (1 / 4.55)
     assert (round(printed_scale, 2), round(printed_scale * 0.906, 2)) == (8083.19, 7323.37)
-
-
-def test_rank_regression_with_a_fixed_shape():
-    fitted = fit(Sample.of_times([3600, 4000, 2500, 4800, 5500]), FitOptions("rrx", fixed_shape=3))
-    assert (fitted.shape, round(fitted.scale, 3)) == (3, 4641.351)

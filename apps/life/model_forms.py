@@ -1,0 +1,46 @@
+"""A life model on the pages and in the API. Both save through `services.save_model`."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from apps.core.api.serializers import RecordSerializer
+from apps.core.forms import RecordForm
+from apps.core.models import User
+from apps.life.models import LifeModel
+from apps.life.models.life_models import AGE_RULES, FIGURES
+from apps.life.services import save_model
+from apps.life.time_bases import TIME_BASES, bases_for
+
+
+class LifeModelForm(RecordForm):
+    """Of a fitted model it offers only what the fit leaves open."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not (run := self.instance.run):
+            return
+        settled = ["distribution", "simulated", *FIGURES]
+        if run.parameters["life_sample"]:
+            unit = run.result["time_unit"]
+            choices = [(name, TIME_BASES[name].label) for name in bases_for(unit)]
+            self.fields["time_base"].choices = [("", "—")] * (len(choices) > 1) + choices  # type: ignore[attr-defined]
+            self.fields["time_base"].help_text = f"What the sample's “{unit}” are."
+        else:
+            settled += ["time_base", *AGE_RULES]
+        for name in settled:
+            self.fields.pop(name, None)
+
+    def store(self, actor: User) -> None:
+        save_model(actor, self.instance)
+
+
+class LifeModelSerializer(RecordSerializer):
+    parameters = serializers.DictField(
+        child=serializers.FloatField(), read_only=True, help_text="With a B10 life or a mean turned into the scale."
+    )
+    fit = serializers.IntegerField(read_only=True, allow_null=True, help_text="The run that it was adopted from.")
+    stale = serializers.BooleanField(read_only=True, help_text="The records behind that run have changed since.")
+
+    def store(self, record: LifeModel) -> LifeModel:
+        return save_model(self.actor, record)

@@ -1,0 +1,143 @@
+import math
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from apps.assets.models import ComponentType
+from apps.core.models import Plant, Record, unique_name
+from apps.life.time_bases import TIME_BASES, bases_for
+from apps.runs.models import Run
+from apps.runs.services import is_stale
+from plantrel.engine.life.distributions import FAMILIES
+from plantrel.engine.life.options import DISTRIBUTIONS, FIXED_SHAPE_RANGE, in_a_sentence
+from plantrel.engine.numbers import in_words, rounded
+
+FIGURES = ("shape", "scale", "b10", "mean", "threshold", "mu", "sigma")
+WEIBULL_LIVES = ("scale", "b10", "mean")  # a maker gives any one of these
+AGE_RULES = ("repairs_keep_age", "overhauls_renew")
+LARGEST_LOG_MU, LARGEST_LOG_SIGMA = 30, 10
+
+
+def figure(label: str, help_text: str) -> Any:
+    return models.FloatField(label, null=True, blank=True, help_text=help_text)
+
+
+class LifeModel(Record):
+    """A life distribution to plan with: adopted from a fit, or typed in from a maker's figures."""
+
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="life_models")
+    name = models.CharField(max_length=200)
+    component_type = models.ForeignKey(ComponentType, models.PROTECT, null=True, blank=True, related_name="life_models")
+    current = models.BooleanField(
+        default=False, help_text="Forecasts use it for every component of this type, in place of any earlier one."
+    )
+    distribution = models.CharField(max_length=20, choices=list(DISTRIBUTIONS.items()))
+    time_base = models.CharField(
+        max_length=20,
+        choices=[(name, base.label) for name, base in TIME_BASES.items()],
+        help_text="What its ages are measured in.",
+    )
+    shape = figure("shape", "β. Above 1 is wear-out.")
+    scale = figure("scale", "η. For a two-parameter Weibull, the B10 life or the mean can stand in for it.")
+    b10 = figure("B10 life", "The age by which one in ten has failed.")
+    mean = figure("mean", "The MTTF, or a maker's MTBF.")
+    threshold = figure("threshold", "No failure comes before this age.")
+    mu = figure("mu", "The mean age at failure; for the lognormal, the mean of its natural logarithm.")
+    sigma = figure("sigma", "The standard deviation, likewise.")
+    repairs_keep_age = models.BooleanField(default=False, help_text="Only a replacement makes an item new.")
+    overhauls_renew = models.BooleanField(default=False, help_text="An overhaul makes an item as good as new.")
+    simulated = models.BooleanField(default=False, help_text="It rests on made-up data, and results will say so.")
+    notes = models.TextField(blank=True, help_text="Where the figures come from.")
+    run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, editable=False, related_name="life_models")
+
+    class Meta:
+        ordering = ("plant__name", "name")
+        constraints = [
+            unique_name("life_model_name", "This plant has a life model of this name already.", "plant"),
+            models.UniqueConstraint(
+                "component_type",
+                condition=models.Q(current=True),
+                name="one_current_life_model",
+                violation_error_message="This component type has a current model already.",
+            ),
+        ]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """As the engine takes them."""
+        values = {name: getattr(self, name) for name in FAMILIES[self.distribution].names}
+        if self.distribution == "weibull" and self.b10:
+            values["scale"] = self.b10 / (-math.log(0.9)) ** (1 / self.shape)
+        elif self.distribution == "weibull" and self.mean:
+            values["scale"] = self.mean / math.gamma(1 + 1 / self.shape)
+        return values
+
+    @property
+    def figures(self) -> str:
+        given = {name: value for name in FIGURES if (value := getattr(self, name)) is not None}
+        return ", ".join(f"{name.replace('b10', 'B10')} {rounded(value)}" for name, value in given.items())
+
+    @property
+    def time_unit(self) -> str:
+        return TIME_BASES[self.time_base].unit
+
+    @property
+    def fit(self) -> int | None:
+        """The id of the run that it was adopted from."""
+        return self.run_id
+
+    @property
+    def stale(self) -> bool:
+        return self.run is not None and is_stale(self.run)
+
+    def check_rules(self) -> None:
+        if self.current and not self.component_type:
+            raise ValidationError({"component_type": "Say which type this is the current model of."})
+        if self.run:
+            self._check_against_fit(self.run)
+        else:
+            self._check_which_figures()
+            self._check_ranges()
+
+    def _check_which_figures(self) -> None:
+        name, needed = in_a_sentence(self.distribution), list(FAMILIES[self.distribution].names)
+        given = [each for each in FIGURES if getattr(self, each) is not None]
+        if self.distribution == "weibull" and (lives := [each for each in WEIBULL_LIVES if each in given]):
+            if len(lives) > 1:
+                raise ValidationError({lives[-1]: "Give only one of the scale, the B10 life and the mean."})
+            needed = ["shape", *lives]
+        errors = {each: f"The {name} distribution needs this." for each in needed if each not in given}
+        takes = f"The {name} distribution takes only {in_words(needed)}. Leave this empty."
+        if errors := errors | {each: takes for each in given if each not in needed}:
+            raise ValidationError(errors)
+
+    def _check_ranges(self) -> None:
+        lognormal, (least, most) = self.distribution == "lognormal", FIXED_SHAPE_RANGE
+        for name in FIGURES:
+            value = getattr(self, name)
+            may_be_less = (name == "mu" and lognormal) or (name == "threshold" and value == 0)
+            if value is not None and value < 1e-12 and not may_be_less:
+                raise ValidationError({name: "This must be greater than zero."})
+        if self.shape and not least <= self.shape <= most:
+            raise ValidationError({"shape": f"The shape must be between {least:g} and {most:g}."})
+        for name, largest in (("mu", LARGEST_LOG_MU), ("sigma", LARGEST_LOG_SIGMA)) if lognormal else ():
+            if abs(getattr(self, name)) > largest:
+                raise ValidationError(
+                    {name: "For the lognormal this is of ln(age), and cannot be so large: ln 20,000 is 9.9."}
+                )
+
+    def _check_against_fit(self, run: Run) -> None:
+        fitted, settings = run.result, run.parameters
+        fixed = dict.fromkeys(FIGURES) | fitted["parameters"] | {"distribution": fitted["distribution"]}
+        if not settings["life_sample"]:
+            fixed |= {name: settings[name] for name in ("time_base", *AGE_RULES)}
+        for name, value in (fixed | ({"simulated": True} if run.simulated else {})).items():
+            if getattr(self, name) != value:
+                raise ValidationError(
+                    {name: f"This comes from run {run.pk}. For other figures, add a model of your own."}
+                )
+        if self.time_base not in bases_for(fitted["time_unit"]):
+            raise ValidationError({"time_base": f"The fit's ages are in {fitted['time_unit']}."})
+        if self.current and settings["failure_mode"]:
+            raise ValidationError({"current": "This fit is of one failure mode, so it would overstate the life."})

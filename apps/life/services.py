@@ -1,0 +1,63 @@
+"""Life models: saving one, adopting a fit, and finding the ones that other modules should use."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+
+from apps.core.errors import Refusal
+from apps.core.models import User
+from apps.core.services import lock_plant, require_write, save_record
+from apps.life.models import LifeModel
+from apps.life.models.life_models import AGE_RULES
+from apps.life.time_bases import bases_for
+from apps.runs.models import Run
+
+FIT_KIND = "life_fit"
+
+
+@transaction.atomic
+def save_model(actor: User | None, model: LifeModel, note: str = "") -> LifeModel:
+    """A model that becomes current takes the place of the one that was."""
+    require_write(actor, model)
+    lock_plant(model.plant)
+    if model.current and model.component_type_id:
+        earlier = LifeModel.objects.filter(plant=model.plant, component_type=model.component_type_id, current=True)
+        for replaced in earlier.exclude(pk=model.pk):
+            replaced.current = False
+            save_record(actor, replaced, f"Replaced by “{model}”"[:200])
+    return save_record(actor, model, note)
+
+
+def draft_from(run: Run) -> LifeModel:
+    """The fit as a model that is not yet saved, with what can be told of its type and time base."""
+    if run.kind != FIT_KIND or run.state != Run.State.SUCCEEDED:
+        raise Refusal("Only a life fit that has succeeded can become a life model.")
+    settings, result = run.parameters, run.result
+    if settings["intervals"] == "overhauls":
+        raise Refusal(
+            "This fit is of the intervals between planned overhauls, which say nothing of how long parts last."
+        )
+    bases = bases_for(result["time_unit"]) if settings["life_sample"] else [settings["time_base"]]
+    if not bases:
+        raise Refusal(f"Ages in {result['time_unit']} cannot be told from a calendar or a unit's meters. Convert them.")
+    values: dict[str, Any] = result["parameters"] | {name: settings[name] for name in AGE_RULES}
+    if any(abs(value) > 1e12 for value in result["parameters"].values()):
+        raise Refusal("The fit's scale is too extreme to plan with: it lies far beyond any age in the data.")
+    types = run.plant.component_types
+    model = LifeModel(plant=run.plant, run=run, distribution=result["distribution"], simulated=run.simulated, **values)
+    model.name, model.time_base = (
+        f"{run.title.rpartition(', in ')[0][:180]} (run {run.pk})",
+        bases[0] * (len(bases) == 1),
+    )
+    if settings["component"]:
+        model.component_type = types.filter(components=settings["component"]).first()
+    elif settings["component_type"]:
+        model.component_type = types.filter(pk=settings["component_type"]).first()
+    return model
+
+
+def current_models(component_types: Iterable[int | None]) -> dict[int | None, LifeModel]:
+    """By the id of the component type."""
+    models = LifeModel.objects.filter(current=True, component_type__in=set(component_types) - {None})
+    return {model.component_type_id: model for model in models.select_related("run__plant").defer("run__figures")}

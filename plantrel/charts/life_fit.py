@@ -1,0 +1,158 @@
+"""The charts of one fit, drawn from the curves in its result."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+from plantrel.charts import life_traces as traces
+from plantrel.charts.life_traces import FAILED, RATE, WORKING, age_axis, rate_axis
+from plantrel.charts.style import (
+    INK,
+    LINE,
+    POINTS,
+    Chart,
+    Json,
+    amount_axis,
+    axis,
+    band,
+    bounds_name,
+    chart,
+    line,
+    literal,
+    share_axis,
+)
+from plantrel.engine.life.distributions import FAMILIES
+from plantrel.engine.life.options import DISTRIBUTIONS, in_a_sentence
+from plantrel.engine.numbers import rounded
+
+OVERHAUL_CAPTION = "Here “failed” means that the next planned overhaul has begun."
+
+
+def fit_charts(result: Json, time_unit: str, *, overhauls: bool = False) -> list[Chart]:
+    curves, unit, observed = result["curves"], literal(time_unit), result["nonparametric"]
+    ages, name, bounds = (
+        curves["age"],
+        f"{DISTRIBUTIONS[result['distribution']]} fit",
+        bounds_name(result["confidence"]),
+    )
+    charts = [
+        _probability_plot(result, name, unit),
+        chart(
+            "reliability",
+            "Reliability",
+            "The share still working at each age. The steps are the data alone.",
+            [
+                *traces.reliability_band(curves, bounds),
+                line(ages, traces.working(curves["failed"]), name, WORKING),
+                *traces.steps(observed),
+                *_step_bounds(observed),
+            ],
+            age_axis(unit),
+            share_axis("Still working", rangemode="normal"),
+        ),
+        chart(
+            "cumulative_failure",
+            "Cumulative failure",
+            "The share of items that have failed by each age.",
+            [
+                *band(ages, curves["failed_low"], curves["failed_high"], bounds, FAILED),
+                line(ages, curves["failed"], name, FAILED),
+                *traces.steps(observed, failed=True),
+            ],
+            age_axis(unit),
+            share_axis("Failed"),
+        ),
+        chart(
+            "hazard",
+            "Hazard",
+            "The failure rate of an item that has reached each age.",
+            [line(ages, curves["hazard"], name, RATE)],
+            age_axis(unit),
+            rate_axis("Failure rate", unit),
+        ),
+        chart(
+            "density",
+            "Density",
+            "How the ages at failure are spread.",
+            [line(ages, curves["density"], name, RATE)],
+            age_axis(unit),
+            rate_axis("Density", unit),
+        ),
+    ]
+    if bins := result.get("goodness_of_fit", {}).get("chi_square", {}).get("bins"):
+        charts.append(_bins_chart(bins, unit))
+    return [figure | {"caption": OVERHAUL_CAPTION} for figure in charts] if overhauls else charts
+
+
+def _probability_plot(result: Json, name: str, unit: str) -> Chart:
+    family, curve, points = FAMILIES[result["distribution"]], result["probability_line"], result["points"]
+    paper, distribution = family.paper, in_a_sentence(family.key)
+    if family.key in ("gamma", "weibull3"):
+        caption = f"This is Weibull paper, on which a {distribution} distribution is a curve."
+    else:
+        caption = f"On these axes the {distribution} distribution is a straight line."
+    low, high = (traces.on_paper(paper, curve[key]) for key in ("failed_low", "failed_high"))
+    return chart(
+        "probability",
+        "Probability plot",
+        f"{caption} Points that bend away from it suggest another distribution, or mixed failure modes.",
+        [
+            *band(curve["age"], low, high, bounds_name(result["confidence"]), "", hoverinfo="skip"),
+            traces.paper_line(paper, curve, name),
+            traces.paper_points(paper, points, "Observed", POINTS),
+        ],
+        *traces.paper_axes(family, unit, curve["age"], [*points["failed"], *curve["failed"]]),
+    )
+
+
+def _step_bounds(observed: Json | None) -> list[Any]:
+    """Off until their name in the legend is clicked."""
+    if not observed or "reliability_low" not in observed:
+        return []
+    look, name = {"color": INK, "width": 1, "dash": "dot", "shape": "hv"}, "Its bounds"
+    return [
+        line(
+            observed["age"],
+            observed[key],
+            name,
+            WORKING,
+            line=look,
+            visible="legendonly",
+            legendgroup=name,
+            showlegend=shown,
+        )
+        for key, shown in (("reliability_low", True), ("reliability_high", False))
+    ]
+
+
+def _bins_chart(bins: list[Json], unit: str) -> Chart:
+    names = [f"over {rounded(each['from'])}" if each["to"] is None else f"to {rounded(each['to'])}" for each in bins]
+    places, every = list(range(len(bins))), -(-len(bins) // 12)
+    hover = "%{customdata}: %{y:.4~r}"
+    return chart(
+        "bins",
+        "Failures by bin",
+        "The chi-square test weighs the gaps between the bars and the line.",
+        [
+            go.Bar(
+                x=places,
+                y=[each["observed"] for each in bins],
+                name="Observed",
+                marker_color=LINE,
+                opacity=0.55,
+                customdata=names,
+                hovertemplate=hover,
+            ),
+            line(
+                places,
+                [each["expected"] for each in bins],
+                "Expected",
+                hover,
+                1,
+                mode="lines+markers",
+                customdata=names,
+            ),
+        ],
+        axis(f"Age ({unit})", tickvals=places[::every], ticktext=names[::every], showgrid=False),
+        amount_axis("Failures"),
+    )

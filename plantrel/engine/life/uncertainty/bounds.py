@@ -1,0 +1,148 @@
+"""Two-sided confidence bounds on any function of a fitted model.
+
+The function should range over the whole real line (the log of a life, say). Bounds are then
+transformed back, which keeps lives positive and probabilities between 0 and 1.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import ClassVar
+
+import numpy as np
+
+from plantrel.engine.life.distributions import Distribution, Values, Weibull, log, quietly
+from plantrel.engine.life.likelihood import Peak
+from plantrel.engine.life.sample import Floats
+from plantrel.engine.life.solvers.estimators import Estimator
+from plantrel.engine.life.uncertainty import region
+
+Quantity = Callable[[Distribution], Values]  # takes a column of models, and gives a row of values for each
+Progress = Callable[[float], None]
+MOST_DRAWS, FEWEST_DRAWS, CHUNKS = 10_000, 400, 20
+SIMULATED_AGES_BUDGET = 50_000_000
+
+
+@dataclass(frozen=True)
+class Uncertainty(ABC):
+    name: ClassVar[str]
+    confidence: float
+
+    @abstractmethod
+    def on(self, quantity: Quantity) -> Floats:
+        """Two rows, low and high."""
+
+    @abstractmethod
+    def draw(self, count: int, rng: np.random.Generator) -> Distribution:
+        """A column of plausible truths, for results that depend on several fits."""
+
+    @property
+    def root(self) -> float:
+        return NormalDist().inv_cdf((1 + self.confidence) / 2)
+
+
+@dataclass(frozen=True)
+class AtPeak(Uncertainty):
+    peak: Peak
+
+    def draw(self, count: int, rng: np.random.Generator) -> Distribution:
+        return region.draw(self.peak, count, rng)
+
+
+class WaldBounds(AtPeak):
+    """The delta method on the observed information."""
+
+    name = "Wald (Fisher matrix)"
+
+    @quietly
+    def on(self, quantity: Quantity) -> Floats:
+        peak = self.peak
+        step = 1e-5 / max(1.0, float(np.abs(peak.axes / [1, peak.slope]).max()))
+        points = np.array([peak.level, peak.slope]) + step * np.vstack([[0, 0], peak.axes, -peak.axes])
+        values = quantity(peak.surface.model(points[:, :1], points[:, 1:]))
+        ahead, behind = np.split(values[1:], 2)
+        margin = self.root * np.linalg.norm(ahead - behind, axis=0) / (2 * step)
+        margin = np.where(np.isfinite(values[0]), np.where(np.isnan(margin), np.inf, margin), 0)
+        return np.array([values[0] - margin, values[0] + margin])
+
+
+class RegionBounds(Uncertainty):
+    """The least and the greatest value among the models that a likelihood-ratio test does not reject."""
+
+    name = "Likelihood ratio"
+
+    @property
+    @abstractmethod
+    def outline(self) -> region.Outline: ...
+
+    @quietly
+    def on(self, quantity: Quantity) -> Floats:
+        values = quantity(self.outline.models)
+        if self.outline.open_end:
+            last, further_in = (quantity(models) for models in self.outline.open_end)
+            running_off = np.abs(last - further_in) > 0.1 * (1 + np.abs(further_in))
+            values = np.vstack([values, np.where(running_off, np.copysign(np.inf, last - further_in), last)])
+        return np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+
+
+class LikelihoodRatioBounds(RegionBounds, AtPeak):
+    @cached_property
+    def outline(self) -> region.Outline:
+        return region.outline(self.peak, self.root)
+
+
+@dataclass(frozen=True)
+class NoFailureBounds(Uncertainty):
+    """Weibayes without a failure. The summed hazard H gives none with probability exp(-H), which bounds it above."""
+
+    name = "Weibayes without a failure (lower bounds on life)"
+    model: Weibull  # the one whose summed hazard is 1
+
+    def on(self, quantity: Quantity) -> Floats:
+        ends = quantity(self._with_hazard(np.array([0, -math.log((1 - self.confidence) / 2)])))
+        return np.sort(ends, axis=0)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Distribution:
+        return self._with_hazard(rng.standard_exponential(count))
+
+    def _with_hazard(self, hazard: Floats) -> Distribution:
+        return self.model.on_line(self.model.log_scale - log(hazard) / self.model.shape, self.model.shape).as_column()
+
+
+@dataclass(frozen=True)
+class SimulatedBounds(Uncertainty):
+    """A pivotal parametric bootstrap, for estimators that the likelihood's curvature does not describe."""
+
+    name = "Simulated (pivotal bootstrap)"
+    models: Distribution
+
+    @classmethod
+    def around(cls, estimator: Estimator, confidence: float, seed: int, progress: Progress) -> "SimulatedBounds":
+        """Refits samples with the observed numbers at risk, drawn from the fitted model.
+
+        The errors slope*/slope and slope*·(location* - location) do not depend on the true
+        parameters (for moments, hardly), so undoing each gives one plausible truth.
+        """
+        failures, family, (location, slope) = estimator.at_risk.size, estimator.family, estimator.line()
+        draws = min(MOST_DRAWS, max(FEWEST_DRAWS, SIMULATED_AGES_BUDGET // failures))
+        fits = []
+        for done, chunk_seed in enumerate(np.random.SeedSequence(seed).spawn(CHUNKS), 1):
+            gaps = np.random.default_rng(chunk_seed).standard_exponential((draws // CHUNKS, failures))
+            fits.append(estimator.estimate(family.paper.height(-np.cumsum(gaps / estimator.at_risk, axis=1)) / slope))
+            progress(done / CHUNKS)
+        location_errors, slopes = np.concatenate(fits, axis=1)
+        return cls(
+            confidence, family.on_line(location - location_errors * slopes / slope, slope**2 / slopes).as_column()
+        )
+
+    @quietly
+    def on(self, quantity: Quantity) -> Floats:
+        tail = (1 - self.confidence) / 2
+        return np.asarray(np.quantile(quantity(self.models), [tail, 1 - tail], axis=0, method="nearest"))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Distribution:
+        chosen = rng.integers(len(next(iter(vars(self.models).values()))), size=count)
+        return self.models.each(lambda values: values[chosen])

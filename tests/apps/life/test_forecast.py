@@ -1,0 +1,132 @@
+import math
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from apps.assets.models import Component, ComponentType, MeterReading, Unit
+from apps.life.analyses import FORECAST
+from apps.life.services import draft_from, save_model
+from apps.logs.models import Event, Overhaul
+from apps.runs.models import Run
+from apps.runs.services import is_stale
+from plantrel.engine.errors import DataError
+from tests.building import add, change, finished_fit, run_parameters, text_of
+
+
+@pytest.fixture
+def part(unit, typed):
+    def modelled(name, time_base="calendar_days", model=None, **facts):
+        kind = add(ComponentType, plant=unit.plant, name=name)
+        typed(kind, time_base, **{"shape": 2, "scale": 1000} | (model or {}))
+        return add(Component, unit=unit, name=name, type=kind, **facts)
+
+    return modelled
+
+
+def ages(unit, **given):
+    inputs = FORECAST.gather(run_parameters(FORECAST, unit=unit, **{"as_of": "2021-01-01"} | given), None)
+    return {each["name"]: each["age"] for each in inputs.context["components"]}
+
+
+def test_each_component_is_as_old_as_its_own_history_and_its_models_rules(unit, part):
+    part("Original")
+    part("Later", installed_on="2020-12-01")
+    mended, patched, strict = part("Mended"), part("Patched"), part("Strict", model={"repairs_keep_age": True})
+    part("Overhauled", model={"overhauls_renew": True})
+    part("Inside", parent=(casing := add(Component, unit=unit, name="Casing")))
+    for component, action in (
+        (mended, "repair"),
+        (patched, "minimal_repair"),
+        (strict, "repair"),
+        (casing, "replacement"),
+    ):
+        add(Event, unit=unit, component=component, action=action, start="2020-12-20T00:00Z", end="2020-12-22T00:00Z")
+    add(Event, unit=unit, component=patched, action="replacement", start="2021-02-01T00:00Z")
+    add(Overhaul, unit=unit, start="2020-12-01T00:00Z", end="2020-12-27T00:00Z")
+    assert ages(unit) == {
+        "Original": 366,
+        "Later": 31,
+        "Mended": 10,
+        "Patched": 366,
+        "Strict": 366,
+        "Overhauled": 5,
+        "Casing > Inside": 10,
+    }
+
+
+def test_the_risk_by_year_and_before_the_logged_overhaul(unit, part, web):
+    part("Old"), part("New", installed_on="2021-01-01")
+    add(Overhaul, unit=unit, start="2021-04-11T00:00Z")
+    run = finished_fit(FORECAST, unit=unit, as_of="2021-01-01", step="year", periods=2)
+
+    def risk(days):
+        return 1 - math.exp(-((366 + days) ** 2 - 366**2 + days**2) / 1e6)
+
+    assert [period["failed"] for period in run.result["periods"]] == pytest.approx([risk(365.25), risk(730.5)])
+    assert run.result["before_overhaul"] == {
+        "date": "2021-04-11",
+        "failed": pytest.approx(risk(100)),
+        "failed_bounds": None,
+    }
+    assert [each["name"] for each in run.result["components"]] == ["Old", "New"]
+    assert "Before the overhaul of 2021-04-11" in text_of(web.get(run.get_absolute_url()))
+
+
+def test_a_metered_age_goes_on_at_the_last_years_rate_or_a_typed_one(unit, part):
+    blade = part("Blade", "operating_hours")
+    with pytest.raises(DataError, match="do not tell its operating hours a year"):
+        ages(unit)
+    add(MeterReading, unit=unit, read_at="2020-12-31T06:00Z", hours=1000)
+    add(MeterReading, unit=unit, read_at="2021-12-31T12:00Z", hours=4652.5)  # ten hours a day
+    add(Event, unit=unit, component=blade, action="replacement", start="2021-12-21T12:00Z")
+    assert ages(unit, as_of="2022-01-11") == {"Blade": pytest.approx(205)}
+    assert ages(unit, as_of="2022-01-11", hours_per_year=730.5) == {"Blade": pytest.approx(121)}
+    run = finished_fit(FORECAST, unit=unit, as_of="2022-01-11", periods=1)
+    assert run.result["periods"][0]["failed"] == pytest.approx(1 - math.exp(-(509.375**2 - 205**2) / 1e6))
+
+
+def test_no_failure_counts_twice_and_what_is_left_out_is_named(unit, part):
+    part("Bearing", parent=part("Pump"))
+    add(Component, unit=unit, name="Stack")
+    part("Gone", retired_on="2020-06-01")
+    result = finished_fit(FORECAST, unit=unit).result
+    assert [each["name"] for each in result["components"]] == ["Pump"]
+    assert "leaves out 1 component with no current life model (Stack)" in result["warnings"][0]
+    assert "what they are part of: Pump > Bearing." in result["assumptions"][-1]
+
+
+def test_a_fitted_model_gives_a_band(pump, pump_fit, web):
+    model = draft_from(pump_fit)
+    model.current = True
+    save_model(None, model)
+    run = finished_fit(FORECAST, unit=pump.unit, as_of="2020-05-05", periods=1)
+    (period,), shape, scale = run.result["periods"], model.shape, model.scale
+    assert period["failed"] == pytest.approx(1 - math.exp(-((30.4375 / scale) ** shape)))
+    assert 0 < period["failed_bounds"][0] < period["failed"] < period["failed_bounds"][1] < 1
+    assert "95% band" in text_of(web.get(run.get_absolute_url()))
+
+
+def test_passing_time_does_not_outdate_it_but_a_new_model_does(unit, part, monkeypatch):
+    model = part("Pump").type.life_models.get()
+    run, later = finished_fit(FORECAST, unit=unit), timezone.now() + timedelta(days=40)
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    assert not is_stale(run)
+    change(model, shape=3)
+    assert is_stale(Run.objects.get())
+
+
+def test_with_none_planned_the_next_overhaul_follows_the_usual_gap(unit, part):
+    part("Pump")
+    for day in ("2020-03-01", "2020-06-09", "2020-12-26"):
+        add(Overhaul, unit=unit, start=f"{day}T00:00Z")
+    assert finished_fit(FORECAST, unit=unit, as_of="2021-01-01").result["before_overhaul"]["date"] == "2021-05-25"
+    with pytest.raises(DataError, match="must be later than"):
+        ages(unit, next_overhaul="2020-12-31")
+
+
+def test_it_says_what_it_lacks(unit, typed, web):
+    assert "has a type with a current life model" in text_of(web.get("/life/forecast/", {"unit": unit.pk}))
+    undated, kind = add(Unit, plant=unit.plant, name="GT2"), add(ComponentType, plant=unit.plant, name="Fan")
+    typed(kind), add(Component, unit=undated, name="Fan", type=kind)
+    assert "Nothing tells how old GT2 · Fan is" in text_of(web.get("/life/forecast/", {"unit": undated.pk}))
