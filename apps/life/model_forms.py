@@ -31,6 +31,10 @@ class LifeModelForm(RecordForm):
         for name in settled:
             self.fields.pop(name, None)
 
+    def _get_validation_exclusions(self) -> set[str]:
+        """Django would refuse a second current model here, before saving has replaced the first."""
+        return {*super()._get_validation_exclusions(), "component_type"}  # type: ignore[misc]
+
     def store(self, actor: User) -> None:
         save_model(actor, self.instance)
 

@@ -69,8 +69,8 @@ class WindowParameters(ParametersForm):
 
 
 class LogParameters(WindowParameters):
-    component = RecordChoiceField(Component.objects.none(), label="Component")
-    component_type = RecordChoiceField(ComponentType.objects.none(), label="Component type")
+    component = RecordChoiceField(Component.objects.none(), label="Component", empty_label="—")
+    component_type = RecordChoiceField(ComponentType.objects.none(), label="Component type", empty_label="—")
     time_base = choice("Measure age in", {name: base.label for name, base in TIME_BASES.items()})
     count_derates = forms.BooleanField(label="Count forced derates as failures")
     ignore_forced_outages = forms.BooleanField(label="Do not count forced outages as failures")

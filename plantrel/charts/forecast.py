@@ -47,7 +47,9 @@ def forecast_charts(result: Json) -> list[Chart]:
             traces,
             axis("", type="date"),
             share_axis("Probability"),
-            shapes=[marker_line(overhaul["date"], "Overhaul")] if overhaul and overhaul["date"] <= days[-1] else [],
+            shapes=[marker_line(overhaul["date"], "Overhaul", "right")]
+            if overhaul and overhaul["date"] <= days[-1]
+            else [],
         ),
         _shares(result),
         chart(

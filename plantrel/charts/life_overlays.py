@@ -82,7 +82,12 @@ def _reliability(named: Named, time_unit: str, caption: str, extra: list[Any], *
 def _hazard(named: Named, time_unit: str, caption: str) -> Chart:
     unit = literal(time_unit)
     lines = [
-        line(curve["age"], curve["hazard"], literal(name, LONGEST_NAME), RATE, series)
+        line(curve["age"], _while_any_work(curve), literal(name, LONGEST_NAME), RATE, series)
         for series, (name, curve) in enumerate(named)
     ]
     return chart("hazard", "Hazard", caption, lines, age_axis(unit), rate_axis("Failure rate", unit))
+
+
+def _while_any_work(curve: Json) -> list[float | None]:
+    """A hazard that climbs on at ages which nothing reaches would flatten the others."""
+    return [hazard if failed < 0.999 else None for hazard, failed in zip(curve["hazard"], curve["failed"], strict=True)]

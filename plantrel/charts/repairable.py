@@ -25,7 +25,7 @@ def repairable_charts(result: Json, time_unit: str) -> list[Chart]:
     if not curves:
         return charts
 
-    today = [marker_line(last, "End of record")] if curves["age"][-1] > last else []
+    today = [marker_line(last, "End of record", "right")] if curves["age"][-1] > last else []
 
     def model(key: str) -> list[Any]:
         limits = band(curves["age"], curves[f"{key}_low"], curves[f"{key}_high"], bounds, COUNT)

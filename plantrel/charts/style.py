@@ -63,9 +63,9 @@ def bounds_name(confidence: float) -> str:
     return f"{100 * confidence:g}% bounds"
 
 
-def marker_line(x: Any, text: str) -> dict[str, Any]:
+def marker_line(x: Any, text: str, anchor: str = "left") -> dict[str, Any]:
     """A labelled upright line, for a layout's `shapes`."""
-    label = {"text": text, "textposition": "start", "textangle": 0, "xanchor": "left", "yanchor": "bottom"}
+    label = {"text": text, "textposition": "start", "textangle": 0, "xanchor": anchor, "yanchor": "bottom"}
     look = {"color": MUTED, "width": 1.5, "dash": "dash"}
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": look, "label": label}
 

@@ -114,7 +114,7 @@ def test_other_distributions_print_the_reference_values(shared, capsys, key):
         ("--distribution all", 0, "ranks first"),
         ("--distribution gamma --bounds likelihood-ratio --goodness-of-fit", 0, "Anderson-Darling: "),
         ("--failure-mode leak", 0, "3 failures, 3 suspensions"),
-        ("--failure-mode rust", 2, "The modes are “Leak” and “Wear”"),
+        ("--failure-mode rust", 2, "The modes are “Leak”, “Wear” and “(not recorded)”"),
         ("--distribution all --method rry", 2, "none of the options of one fit"),
         ("--distribution gamma --shape 2", 2, "only for the two-parameter Weibull"),
     ],

@@ -5,7 +5,6 @@ from collections import defaultdict
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from django.db.models import Max
 from django.utils import timezone
 
 from apps.assets.models import Component, Unit
@@ -139,8 +138,6 @@ def _end(
         later = [model.objects.filter(unit__in=units, start__gte=end, start__lte=limit) for model in (Event, Overhaul)]
         return (limit if end < limit and any(rows.exists() for rows in later) else end), ""
     end = limit if until else min(log_end(plant, now), now)
-    if end < limit and (ended := Event.objects.filter(unit__in=units, start__lt=end).aggregate(at=Max("end"))["at"]):
-        end = min(max(end, ended), now)
     return end, ", after which it has been silent for unusually long" * (end < limit)
 
 

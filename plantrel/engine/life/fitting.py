@@ -72,8 +72,8 @@ class Estimate:
         """`rising` turns the quantity, which ranges over the whole real line, into the figure that is wanted."""
         estimate = np.asarray(quantity(self.model), dtype=float)
         low, high = self.uncertainty.on(quantity) if self.uncertainty else np.full((2, estimate.size), np.nan)
-        rows = [estimate.ravel(), np.minimum(low, estimate), np.maximum(high, estimate)]
-        return np.asarray(rising(np.reshape(rows, (3, *estimate.shape))))
+        rows = np.array([estimate.ravel(), np.minimum(low, estimate), np.maximum(high, estimate)])
+        return np.asarray(rising(rows.reshape(3, *estimate.shape)))
 
 
 @dataclass(frozen=True)

@@ -113,5 +113,9 @@ class Peak:
     @cached_property
     def axes(self) -> Floats:
         """Rows of (level, slope): independent directions, each one standard error long."""
-        axes = np.linalg.inv(np.linalg.cholesky(self.information))
-        return np.hstack([axes, np.zeros((1, 1))]) if self.slope_fixed else axes
+        along_level = [self.information[0, 0] ** -0.5, 0.0]
+        if self.slope_fixed:
+            return np.array([along_level])
+        (level, mixed), (_, slope) = self.information.tolist()
+        slope_error = (slope - mixed**2 / level) ** -0.5
+        return np.array([along_level, [-mixed / level * slope_error, slope_error]])

@@ -42,18 +42,17 @@ def mean_life(model: Distribution) -> Values:
 
 
 def renewal_function(model: Distribution, until: float, steps: int = RENEWAL_STEPS) -> tuple[Floats, Floats]:
-    """Solves M(t) = F(t) + ∫F(t - x) dM(x) with M straight within each step, and F integrated exactly."""
+    """Solves F(t) = ∫R(t - x) dM(x) with M straight within each step, and R integrated exactly."""
     ages = np.linspace(0, until, steps + 1)
-    failed = -np.expm1(-model.hazard_gain(0.0, ages))
-    working = np.diff(model.uptime(ages)) / model.reliability(0.0) / ages[1]  # the mean of R in each step
-    mean_failed = np.clip(1 - working, failed[:-1], failed[1:])[::-1].copy()
+    hazards = model.hazard_gain(0.0, ages)
+    failed, working = -np.expm1(-hazards), np.exp(-hazards)
+    # The mean of R in each step, latest first. Far out the difference is rounding, but R itself is not.
+    means = np.clip(np.diff(model.uptime(ages)) / model.reliability(0.0) / ages[1], working[1:], working[:-1])[
+        ::-1
+    ].copy()
     gains = np.zeros(steps)
-    total = 0.0
     for step in range(steps):
-        gains[step] = (failed[step + 1] - total + gains[:step] @ mean_failed[steps - 1 - step : -1]) / (
-            1 - mean_failed[-1]
-        )
-        total += gains[step]
+        gains[step] = (failed[step + 1] - gains[:step] @ means[steps - 1 - step : -1]) / means[-1]
     return ages, np.append(0, np.cumsum(gains))
 
 
@@ -79,7 +78,8 @@ def replacement_policy(
 
     result: Json = {"run_to_failure": {"cost_rate": unplanned, "saving": 1 - unplanned / present}}
     for policy in POLICIES:
-        interval = _best_interval(model, costs, policy, mean)
+        # No policy beats the best age, so where that does not pay, neither does a block.
+        interval = _best_interval(model, costs, policy, mean) if policy == "age" or result["age"]["interval"] else None
         rate = unplanned if interval is None else _cost(model, costs, policy, interval)
         if rate > unplanned * (1 - NO_SAVING):
             interval, rate = None, unplanned

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,8 @@ class Sample:
     def of_times(cls, failures: Iterable[float], suspensions: Iterable[float] = ()) -> "Sample":
         failed, running = checked_times(failures, "failure"), checked_times(suspensions, "suspension")
         lower = np.concatenate([failed, running])
-        upper = np.concatenate([failed, np.full(running.size, np.inf)])
+        upper = lower.copy()
+        upper[failed.size :] = np.inf
         return cls(np.zeros(lower.size), lower, upper, np.ones(lower.size))
 
     def informative(self) -> "Sample":
@@ -114,32 +116,32 @@ class Sample:
         kept = (self.count > 0) & ((self.lower > self.entry) | np.isfinite(self.upper))
         return Sample(self.entry[kept], self.lower[kept], self.upper[kept], self.count[kept])
 
-    @property
+    @cached_property
     def exact(self) -> NDArray[np.bool_]:
         return np.equal(self.lower, self.upper)
 
-    @property
+    @cached_property
     def suspended(self) -> NDArray[np.bool_]:
         return np.isinf(self.upper)
 
-    @property
+    @cached_property
     def bracketed(self) -> NDArray[np.bool_]:
         """Left- and interval-censored rows."""
-        return ~(self.exact | self.suspended)
+        return self.exact == self.suspended  # neither, since no row is both
 
-    @property
+    @cached_property
     def failures(self) -> int:
-        return int(self.count[~self.suspended].sum())
+        return int(self.count.sum(where=~self.suspended))
 
-    @property
+    @cached_property
     def suspensions(self) -> int:
         return int(self.count[self.suspended].sum())
 
-    @property
+    @cached_property
     def truncated(self) -> int:
         return int(self.count[self.entry > 0].sum())
 
-    @property
+    @cached_property
     def oldest(self) -> float:
         return float(np.where(self.suspended, self.lower, self.upper).max())
 

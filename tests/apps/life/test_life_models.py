@@ -59,6 +59,14 @@ def test_adopting_a_fit_replaces_the_current_model_and_the_log_says_so(pump, pum
     assert current_models([pump.type_id]) == {pump.type_id: earlier}
 
 
+def test_a_typed_model_becomes_current_in_the_same_way(pump, typed, web, api):
+    typed(pump.type)
+    body = MAKER | {"plant": pump.unit.plant_id, "component_type": pump.type_id, "current": True, "shape": 2, "b10": 9}
+    assert web.post("/life-models/add/", body).status_code == 302
+    assert api.post("/api/v1/life-models/", body | {"name": "Newest"}).status_code == 201
+    assert list(LifeModel.objects.filter(current=True).values_list("name", flat=True)) == ["Newest"]
+
+
 def test_an_adopted_model_keeps_the_fits_figures_and_goes_out_of_date_with_it(pump, pump_fit, api, web):
     made = api.post(f"/api/v1/runs/{pump_fit.pk}/adopt/", {"current": True}).json()
     url = f"/api/v1/life-models/{made['id']}/"

@@ -195,6 +195,8 @@ def test_any_sample_gives_a_true_maximum_and_sound_curves_or_a_refusal(rows, fix
     assert all(
         0 <= a <= b <= c <= 1 for a, b, c in zip(line["failed_low"], line["failed"], line["failed_high"], strict=True)
     )
+    if not sample.failures:  # Weibayes, which is a bound and no maximum
+        return
     for shape_step, scale_step in [(1, 0.99), (1, 1.01), *([] if fixed_shape else [(0.99, 1), (1.01, 1)])]:
         nearby = weibull_loglik(rows, fitted.model.shape * shape_step, fitted.model.scale * scale_step)
         assert not nearby > result["loglik"] + 1e-3

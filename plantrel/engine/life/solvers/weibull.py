@@ -27,21 +27,17 @@ Exposure = tuple[float, float, float]
 
 
 def maximise(sample: Sample, fixed_shape: float | None, family: type[Weibull] = Weibull) -> Peak:
+    bracketed, truncated = sample.bracketed.any(), sample.entry.any()
+    if not (fixed_shape or bracketed or truncated):
+        order = np.argsort(sample.suspended, kind="stable")
+        failed, counts = order.size - int(np.count_nonzero(sample.suspended)), sample.count[order]
+        level, shape, log_oldest, information = right_censored(sample.lower[order], failed, counts)
+        return Peak(Surface(family, sample, log_oldest), level, shape, np.array(information))
+
     oldest = require_survivors(sample)
     if fixed_shape is None and oldest <= sample.upper.min():
         raise DataError(SHAPE_GROWS)
-    surface, bracketed, truncated = (
-        Surface(family, sample, math.log(oldest)),
-        sample.bracketed.any(),
-        sample.entry.any(),
-    )
-    if not (fixed_shape or bracketed or truncated):
-        failed = sample.exact
-        ages, counts = (np.concatenate([values[failed], values[~failed]]) for values in (sample.lower, sample.count))
-        level, shape, _, information = right_censored(ages, int(failed.sum()), counts)
-        return Peak(surface, level, shape, np.array(information))
-
-    likelihood = WeibullLikelihood(sample)
+    surface, likelihood = Surface(family, sample, math.log(oldest)), WeibullLikelihood(sample)
     if fixed_shape:
         shape = fixed_shape
     elif not bracketed:
@@ -74,18 +70,17 @@ def right_censored(
     mean_failure = float(weighted.sum()) / failures
     if mean_failure == 0:
         raise DataError(SHAPE_GROWS)
-    weights = np.empty_like(u)
+    weights, squares = np.empty_like(u), u * u
 
     def exposure(shape: float) -> Exposure:
         np.exp(np.multiply(u, shape, out=weights), out=weights)
         if counts is not None:
             np.multiply(weights, counts, out=weights)
         total = float(weights.sum())
-        np.multiply(weights, u, out=weights)
-        return math.log(total), float(weights.sum()) / total, float(np.einsum("i,i", weights, u)) / total
+        return math.log(total), float(weights.dot(u)) / total, float(weights.dot(squares)) / total
 
     # The shape of complete data with this spread; it cannot be below -1/mean.
-    variance = float(np.einsum("i,i", weighted, u[:failed])) / failures - mean_failure**2
+    variance = float(weighted.dot(u[:failed])) / failures - mean_failure**2
     start = max(1.1 / math.sqrt(max(variance, mean_failure**2 / 25)), -1 / mean_failure)
     shape, (log_exposure, mean, square) = _profile_shape(exposure, mean_failure, start)
     information = [[failures, failures * mean], [failures * mean, failures * (square + 1 / shape**2)]]

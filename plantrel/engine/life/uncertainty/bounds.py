@@ -57,15 +57,22 @@ class WaldBounds(AtPeak):
 
     name = "Wald (Fisher matrix)"
 
+    @cached_property
+    def _nearby(self) -> tuple[Distribution, float]:
+        """The peak, then a small step ahead and one back along each axis; and from their differences to the margin."""
+        peak, axes = self.peak, self.peak.axes.tolist()
+        step = 1e-5 / max(1.0, *(max(abs(level), abs(slope) / peak.slope) for level, slope in axes))
+        moves = [(0.0, 0.0), *((sign * level, sign * slope) for sign in (step, -step) for level, slope in axes)]
+        points = np.array([(peak.level + level, peak.slope + slope) for level, slope in moves])
+        return peak.surface.model(points[:, :1], points[:, 1:]), self.root / (2 * step)
+
     @quietly
     def on(self, quantity: Quantity) -> Floats:
-        peak = self.peak
-        step = 1e-5 / max(1.0, float(np.abs(peak.axes / [1, peak.slope]).max()))
-        points = np.array([peak.level, peak.slope]) + step * np.vstack([[0, 0], peak.axes, -peak.axes])
-        values = quantity(peak.surface.model(points[:, :1], points[:, 1:]))
-        ahead, behind = np.split(values[1:], 2)
-        margin = self.root * np.linalg.norm(ahead - behind, axis=0) / (2 * step)
-        margin = np.where(np.isfinite(values[0]), np.where(np.isnan(margin), np.inf, margin), 0)
+        models, stretch = self._nearby
+        values, axes = quantity(models), len(self.peak.information)
+        margin = stretch * np.sqrt(np.square(values[1 : 1 + axes] - values[1 + axes :]).sum(axis=0))
+        if not np.isfinite(margin).all():
+            margin = np.where(np.isfinite(values[0]), np.where(np.isnan(margin), np.inf, margin), 0)
         return np.array([values[0] - margin, values[0] + margin])
 
 
