@@ -74,7 +74,9 @@ def compute(job: Job) -> Json:
         "largest": sorted(losses, key=lambda loss: -loss["hours"])[:LARGEST_SHOWN],
         "warnings": list(_warnings(job, tallies, totals)),
     }
-    return with_remarks(job, result | {"summary": _summary(result), "assumptions": list(_sources(job))})
+    return with_remarks(
+        job, result | {"summary": _summary(result, job.data["unended"]), "assumptions": list(_sources(job))}
+    )
 
 
 def _losses(job: Job, tallies: list[Tally]) -> Iterator[Json]:
@@ -135,12 +137,12 @@ def _warnings(job: Job, tallies: list[Tally], totals: list[Hours]) -> Iterator[s
     return (problem.format(in_words(names)) for problem, names in found.items())
 
 
-def _summary(result: Json) -> str:
+def _summary(result: Json, unended: int) -> str:
     total, causes = result["total"], [row for row in result["pareto"]["cause"] if row["name"] != NO_CAUSE]
     if total["af"] is None:
         return "All of the range is excluded."
     who = "The units were" if result["units"][1:] else f"{result['units'][0]['name']} was"
-    text = f"{who} available {total['af']:.2%} of the time"
+    text = f"{who} available {'at most ' * bool(unended)}{total['af']:.2%} of the time"
     if total["eaf"] is not None and total["eaf"] < total["af"]:
         text += f", or {total['eaf']:.2%} with the derates"
     if causes:

@@ -25,7 +25,7 @@ from plantrel.formats.export import Rows
 
 class RepairableParameters(LogParameters):
     units = RecordsChoiceField(Unit.objects.none(), label="Units")
-    ahead = positive("Forecast ahead", "Empty: a year, or on a meter a quarter of the record.")
+    ahead = positive("Forecast ahead", "Empty: a quarter of the record, up to a calendar year.")
     confidence = confidence_field()
 
     def check_together(self, values: dict[str, Any]) -> None:
@@ -96,8 +96,8 @@ def _system(watched: Watched) -> Json:
 def compute(job: Job) -> Json:
     given, systems = job.parameters, [System.of(**each) for each in job.data["systems"]]
     base = Rules.of(given).base
-    usual = max(system.ends[-1] - system.starts[0] for system in systems) / 4 if base.meter else YEAR / base.seconds
-    ahead = given["ahead"] or float(f"{usual:.2g}" if base.meter else usual)
+    quarter = float(f"{max(system.ends[-1] - system.starts[0] for system in systems) / 4:.2g}")
+    ahead = given["ahead"] or (quarter if base.meter else min(quarter, YEAR / base.seconds))
     result = repairable_report(systems, job.data["repair_hours"], ahead, given["confidence"], job.seed, base.unit)
     result["by_system"] = [named | row for named, row in zip(job.context["systems"], result["by_system"], strict=True)]
     return with_remarks(job, result)

@@ -19,7 +19,8 @@ from plantrel.engine.numbers import counted, finite_or_none, rounded
 SIGNIFICANCE = 0.05
 MOST_BINS, FEWEST_EXPECTED = 200, 5
 FEWEST_FAILURES, MOST_ROWS = 3, 50_000
-MOST_REFITS, FEWEST_REFITS, ENOUGH_EXCEEDING, REFITTED_ROWS_BUDGET = 999, 199, 100, 2_000_000
+MOST_REFITS, FEWEST_REFITS, ENOUGH_EXCEEDING, REFITTED_ROWS_BUDGET = 999, 99, 100, 2_000_000
+THRESHOLD_REFITS = 199  # each is a search over some sixty fits
 
 
 def goodness_of_fit(fit: Fit, bin_width: float | None = None, progress: Progress = lambda _: None) -> Json:
@@ -114,7 +115,7 @@ def anderson_darling(fit: Fit, progress: Progress = lambda _: None) -> Json:
 
     statistic, simulator = distance(fit.model, sample), _Simulator(fit)
     planned = int(np.clip(REFITTED_ROWS_BUDGET // rows, FEWEST_REFITS, MOST_REFITS))
-    planned = FEWEST_REFITS if fit.model.key == "weibull3" else planned
+    planned = min(planned, THRESHOLD_REFITS) if fit.model.key == "weibull3" else planned
     refits = exceeding = 0
     for attempt in range(2 * planned):
         # The real sample had a fit, so it is compared with those that have one too.

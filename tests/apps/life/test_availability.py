@@ -54,7 +54,13 @@ def test_it_says_what_is_missing(unit, web):
     page = text_of(web.get(run.get_absolute_url()))
     assert all(
         words in page
-        for words in ("need service hours", "need the capacity of GT1", "with no end", "GADS code contradicts")
+        for words in (
+            "need service hours",
+            "need the capacity of GT1",
+            "with no end",
+            "at most 100.00%",
+            "GADS code contradicts",
+        )
     )
     assert finished_fit(AVAILABILITY, units=[unit], service_hours="log", **RANGE).result["total"]["for"] == 0
 

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +70,8 @@ def right_censored(
     weighted = u[:failed] if counts is None else u[:failed] * counts[:failed]
     failures = failed if counts is None else float(counts[:failed].sum())
     mean_failure = float(weighted.sum()) / failures
+    # On long arrays `dot` starts threads, which crawl when the other cores are busy.
+    inner: Callable[[Floats, Floats], Any] = np.dot if u.size < 5000 else partial(np.einsum, "i,i")
     if mean_failure == 0:
         raise DataError(SHAPE_GROWS)
     weights, squares = np.empty_like(u), u * u
@@ -77,10 +81,10 @@ def right_censored(
         if counts is not None:
             np.multiply(weights, counts, out=weights)
         total = float(weights.sum())
-        return math.log(total), float(weights.dot(u)) / total, float(weights.dot(squares)) / total
+        return math.log(total), float(inner(weights, u)) / total, float(inner(weights, squares)) / total
 
     # The shape of complete data with this spread; it cannot be below -1/mean.
-    variance = float(weighted.dot(u[:failed])) / failures - mean_failure**2
+    variance = float(inner(weighted, u[:failed])) / failures - mean_failure**2
     start = max(1.1 / math.sqrt(max(variance, mean_failure**2 / 25)), -1 / mean_failure)
     shape, (log_exposure, mean, square) = _profile_shape(exposure, mean_failure, start)
     information = [[failures, failures * mean], [failures * mean, failures * (square + 1 / shape**2)]]
