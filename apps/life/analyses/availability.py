@@ -22,7 +22,7 @@ from plantrel.engine.numbers import in_words
 from plantrel.formats.export import Rows
 
 LARGEST_SHOWN = 10
-NO_COMPONENT, NO_CAUSE = "(whole unit, or not recorded)", "(not recorded)"
+NO_COMPONENT, NO_CAUSE = "(none named)", "(not recorded)"
 
 
 class AvailabilityParameters(WindowParameters):
@@ -125,9 +125,10 @@ def _warnings(job: Job, tallies: list[Tally], totals: list[Hours]) -> Iterator[s
             ),
             "The meter readings of {} do not cover the whole range. FOR and EFOR marked * are of the part that "
             "they cover.": 0 < total.rated < 0.999 * total.period,
-            "EAF and EFOR need the capacity of {}, to weigh the derates.": total.unsized_derate
+            "Derates are missing from EAF, EFOR and the Pareto charts, which need the capacity of {}.": total.unsized_derate
             and not unit["capacity_mw"],
-            "EAF and EFOR need the output lost in every derate of {}.": total.unsized_derate and unit["capacity_mw"],
+            "Derates of {} that give no output lost are missing from EAF, EFOR and the Pareto charts.": total.unsized_derate
+            and unit["capacity_mw"],
             "The meter of {} shows more hours than the log leaves it available. The log was believed; check for "
             "failures that did not stop the unit.": each.meter_too_fast,
             "{}: derates outlast the service hours, so the excess is taken to lie in reserve.": each.derated_in_reserve,

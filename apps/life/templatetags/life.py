@@ -129,10 +129,8 @@ def partial_mark(rated_share: float | None) -> str:
 
 @register.filter
 def hour_columns(hours: Json) -> list[float | None]:
-    scheduled, derated = (
-        hours["planned_outage"] + hours["maintenance_outage"],
-        hours["forced_derate"] + hours["planned_derate"],
-    )
+    scheduled = hours["planned_outage"] + hours["maintenance_outage"]
+    derated = None if hours["forced_derate"] is None else hours["forced_derate"] + hours["planned_derate"]
     return [hours["period"], hours["service"], hours["forced_outage"], scheduled, derated]
 
 

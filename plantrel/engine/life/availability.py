@@ -82,15 +82,15 @@ class Hours:
         available = max(self.period - self.forced_outage - self.maintenance_outage - self.planned_outage, 0)
         derated, wanted = self.forced_derate + self.planned_derate, self.rated_forced_outage + self.service
         efor = _ratio(self.rated_forced_outage + self.rated_forced_derate, wanted + self.rated_forced_derate_in_reserve)
-        shown = ("period", *OUTAGES, "reserve", *DERATES)
+        hours = {str(name): getattr(self, name) for name in ("period", *OUTAGES, "reserve")}
+        hours |= {str(name): None if self.unsized_derate else getattr(self, name) for name in DERATES}
         return {
             "af": _ratio(available, self.period),
             "eaf": None if self.unsized_derate else _ratio(max(available - derated, 0), self.period),
             "for": _ratio(self.rated_forced_outage, wanted),
             "efor": None if self.rated_unsized_derate else efor,
             "rated_share": _ratio(self.rated, self.period),
-            "hours": {str(name): getattr(self, name) for name in shown}
-            | {"available": available, "service": self.service if self.rated else None},
+            "hours": hours | {"available": available, "service": self.service if self.rated else None},
         }
 
 

@@ -52,6 +52,7 @@ def test_a_derate_of_unknown_size_leaves_the_equivalent_indices_unknown_unless_a
         1000,
     )
     assert (before["eaf"], after["af"], after["eaf"], after["efor"], after["for"]) == (0.9, 1, None, None, 0)
+    assert (before["hours"]["forced_derate"], after["hours"]["forced_derate"]) == (0, None)
 
 
 def test_an_outage_keeps_its_kind_through_all_its_rows():

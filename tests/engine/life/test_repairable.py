@@ -69,6 +69,12 @@ def test_ages_that_were_not_watched_count_as_neither_failures_nor_exposure():
     assert np.interp(1000, crow["curves"]["age"], crow["curves"]["failures"]) == pytest.approx(7, rel=1e-3)
 
 
+def test_a_system_that_is_down_half_the_time_is_forecast_half_the_failures():
+    ends = np.arange(10, 2000, 20)
+    crow = repairable_report([System.of([(end - 10, end) for end in ends], ends)], [], 200)["crow_amsaa"]
+    assert (crow["present_mtbf"], crow["forecast"]["expected_failures"]) == pytest.approx((10, 10), rel=0.05)
+
+
 def test_the_forecast_is_for_the_systems_in_service_and_its_range_holds():
     rng, hits, trials = np.random.default_rng(6), 0, 100
     for seed in range(trials):

@@ -41,14 +41,17 @@ def crow_amsaa(systems: Sequence[System], ahead: float, confidence: float, seed:
     """The fit, and the failures to come while each system that is in service gains `ahead` more age."""
     fitted = fit_power_law(systems, confidence)
     running = [system for system in systems if system.in_service]
-    now, systems_now = np.unique([system.ends[-1] for system in running or systems], return_counts=True)
+    now, alike = np.unique([system.ends[-1] for system in running or systems], return_inverse=True)
+    systems_now = np.bincount(alike)
+    # Nothing fails while it is down, so each is taken to be up for the same share of the time as so far.
+    systems_up = np.bincount(alike, [system.uptime_share for system in running or systems])
     last = float(now.max())
 
     def log_mtbf(model: Distribution) -> Values:
         return -log(model.hazard(now) @ systems_now / systems_now.sum())[..., None]
 
     def log_expected(model: Distribution) -> Values:
-        return log(model.hazard_gain(now, ahead) @ systems_now)[..., None]
+        return log(model.hazard_gain(now, ahead) @ systems_up)[..., None]
 
     outlook = None
     if running:

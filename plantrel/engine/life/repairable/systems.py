@@ -39,6 +39,12 @@ class System:
         return np.asarray(np.searchsorted(self.starts, ages) > np.searchsorted(self.ends, ages))
 
     @property
+    def uptime_share(self) -> float:
+        """Of the time that it was either watched or down after a failure."""
+        exposure, gaps = (self.ends - self.starts).sum(), self.starts[1:] - self.ends[:-1]
+        return float(exposure / (exposure + gaps[np.isin(self.ends[:-1], self.failures)].sum()))
+
+    @property
     def clock(self) -> Clock:
         watched = np.cumsum([0.0, *(self.ends - self.starts)])
         window = np.searchsorted(self.ends, self.failures)
