@@ -38,6 +38,12 @@ class RecordsChoiceField(forms.ModelMultipleChoiceField[Any], RecordChoiceField)
     widget = forms.CheckboxSelectMultiple
     default_error_messages = RecordChoiceField.default_error_messages
 
+    def clean(self, value: Any) -> Any:
+        try:
+            return super().clean(value)
+        except OverflowError:  # SQLite cannot even look for such an id
+            raise ValidationError(self.error_messages["invalid_choice"]) from None
+
 
 class YesNoField(forms.TypedChoiceField):
     """True, false or unanswered. Unlike Django's own, it refuses other words."""

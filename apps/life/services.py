@@ -29,6 +29,15 @@ def save_model(actor: User | None, model: LifeModel, note: str = "") -> LifeMode
     return save_record(actor, model, note)
 
 
+def fit_name(run: Run) -> str:
+    return run.title.removesuffix(f", in {run.result['time_unit']}")
+
+
+def fit_bases(run: Run) -> list[str]:
+    """The time bases that the fit's ages may be in."""
+    return bases_for(run.result["time_unit"]) if run.parameters["life_sample"] else [run.parameters["time_base"]]
+
+
 def draft_from(run: Run) -> LifeModel:
     """The fit as a model that is not yet saved, with what can be told of its type and time base."""
     if run.kind != FIT_KIND or run.state != Run.State.SUCCEEDED:
@@ -38,7 +47,7 @@ def draft_from(run: Run) -> LifeModel:
         raise Refusal(
             "This fit is of the intervals between planned overhauls, which say nothing of how long parts last."
         )
-    bases = bases_for(result["time_unit"]) if settings["life_sample"] else [settings["time_base"]]
+    bases = fit_bases(run)
     if not bases:
         raise Refusal(f"Ages in {result['time_unit']} cannot be told from a calendar or a unit's meters. Convert them.")
     values: dict[str, Any] = result["parameters"] | {name: settings[name] for name in AGE_RULES}
@@ -46,10 +55,8 @@ def draft_from(run: Run) -> LifeModel:
         raise Refusal("The fit's scale is too extreme to plan with: it lies far beyond any age in the data.")
     types = run.plant.component_types
     model = LifeModel(plant=run.plant, run=run, distribution=result["distribution"], simulated=run.simulated, **values)
-    model.name, model.time_base = (
-        f"{run.title.rpartition(', in ')[0][:180]} (run {run.pk})",
-        bases[0] * (len(bases) == 1),
-    )
+    model.name = f"{fit_name(run)[:180]} (run {run.pk})"
+    model.time_base = bases[0] if len(bases) == 1 else ""
     if settings["component"]:
         model.component_type = types.filter(components=settings["component"]).first()
     elif settings["component_type"]:

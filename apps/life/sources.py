@@ -13,8 +13,8 @@ from django.db.models import QuerySet
 from apps.core.models import Plant
 from apps.life.models import LifeModel
 from apps.life.parameters import fit_options
-from apps.life.services import FIT_KIND
-from apps.life.time_bases import TIME_BASES, bases_for
+from apps.life.services import FIT_KIND, fit_bases, fit_name
+from apps.life.time_bases import TIME_BASES
 from apps.runs.kinds import Json
 from apps.runs.models import Run
 from apps.runs.services import is_stale
@@ -45,17 +45,11 @@ class Source:
 
     @classmethod
     def of_fit(cls, run: Run) -> "Source":
-        result, unit = run.result, run.result["time_unit"]
-        bases = bases_for(unit) if run.parameters["life_sample"] else [run.parameters["time_base"]]
+        bases, result = fit_bases(run), run.result
         base = bases[0] if len(bases) == 1 else None
-        facts = (
-            TIME_BASES[base].unit if base else unit,
-            base,
-            result["distribution"],
-            result["parameters"],
-            run.simulated,
-        )
-        return cls(run.title.rpartition(", in ")[0], f"run:{run.pk}", [run.plant, *run.other_plants.all()], *facts, run)
+        unit = TIME_BASES[base].unit if base else result["time_unit"]
+        facts = unit, base, result["distribution"], result["parameters"], run.simulated
+        return cls(fit_name(run), f"run:{run.pk}", [run.plant, *run.other_plants.all()], *facts, run)
 
     @property
     def data(self) -> Json:

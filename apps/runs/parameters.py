@@ -1,6 +1,7 @@
 """A kind's parameters are declared once, as a form. The page, the API and its schema all read it."""
 
 import json
+import re
 from datetime import date
 from typing import Any
 
@@ -45,6 +46,8 @@ class ParametersForm(forms.Form):
     def from_json(cls, values: dict[str, Any], user: User | None) -> "ParametersForm":
         """Stricter than a form, which would take the text "no" for a ticked box."""
         for name, value in values.items():
+            if re.search(r"[\ud800-\udfff]", f"{name}{value}"):
+                raise ValidationError("The text holds a broken character.")
             if name not in cls.base_fields:
                 raise ValidationError({name: "There is no such parameter."})
             schema, types = _json_type(cls.base_fields[name])

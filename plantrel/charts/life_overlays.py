@@ -6,7 +6,8 @@ from typing import Any
 from plantrel.charts import life_traces as traces
 from plantrel.charts.life_traces import RATE, WORKING, age_axis, rate_axis
 from plantrel.charts.style import COLOURS, MUTED, Chart, Json, chart, line, literal, marker_line, share_axis
-from plantrel.engine.life.distributions import WEIBULL_PAPER, Weibull
+from plantrel.engine.life.distributions.base import WEIBULL_PAPER
+from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.options import DISTRIBUTIONS
 
 Named = Sequence[tuple[str, Json]]  # a label and its curves

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from plantrel.charts.style import INK, SYMBOLS, Json, amount_axis, axis, band, line
-from plantrel.engine.life.distributions import Distribution, Paper
+from plantrel.engine.life.distributions.base import Distribution, Paper
 
 PROBABILITY_TICKS = (1e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999)
 AGE = "Age %{x:,.4~r}<br>"

@@ -23,6 +23,17 @@ from plantrel.formats.export import Rows
 
 LARGEST_SHOWN = 10
 NO_COMPONENT, NO_CAUSE = "(none named)", "(not recorded)"
+PROBLEMS = {
+    "no_service_hours": "FOR and EFOR need service hours, and nothing gives those of {}. Add readings of the operating "
+    "hours or log the reserve shutdowns; or, if a unit runs whenever it can, take service hours from the log.",
+    "some_service_hours": "The meter readings of {} do not cover the whole range. FOR and EFOR marked * are of the "
+    "part that they cover.",
+    "no_capacity": "Derates are missing from EAF, EFOR and the Pareto charts, which need the capacity of {}.",
+    "no_output_lost": "Derates of {} that give no output lost are missing from EAF, EFOR and the Pareto charts.",
+    "meter_too_fast": "The meter of {} shows more hours than the log leaves it available. The log was believed; "
+    "check for failures that did not stop the unit.",
+    "derated_in_reserve": "{}: derates outlast the service hours, so the excess is taken to lie in reserve.",
+}
 
 
 class AvailabilityParameters(WindowParameters):
@@ -119,23 +130,15 @@ def _warnings(job: Job, tallies: list[Tally], totals: list[Hours]) -> Iterator[s
     found: dict[str, list[str]] = {}
     for named, unit, each, total in zip(job.context["units"], job.data["units"], tallies, totals, strict=True):
         problems = {
-            "FOR and EFOR need service hours, and nothing gives those of {}. Add readings of the operating hours or "
-            "log the reserve shutdowns; or, if a unit runs whenever it can, take service hours from the log.": (
-                total.period and not total.rated
-            ),
-            "The meter readings of {} do not cover the whole range. FOR and EFOR marked * are of the part that "
-            "they cover.": 0 < total.rated < 0.999 * total.period,
-            "Derates are missing from EAF, EFOR and the Pareto charts, which need the capacity of {}.": total.unsized_derate
-            and not unit["capacity_mw"],
-            "Derates of {} that give no output lost are missing from EAF, EFOR and the Pareto charts.": total.unsized_derate
-            and unit["capacity_mw"],
-            "The meter of {} shows more hours than the log leaves it available. The log was believed; check for "
-            "failures that did not stop the unit.": each.meter_too_fast,
-            "{}: derates outlast the service hours, so the excess is taken to lie in reserve.": each.derated_in_reserve,
+            "no_service_hours": total.period and not total.rated,
+            "some_service_hours": 0 < total.rated < 0.999 * total.period,
+            "no_output_lost" if unit["capacity_mw"] else "no_capacity": total.unsized_derate,
+            "meter_too_fast": each.meter_too_fast,
+            "derated_in_reserve": each.derated_in_reserve,
         }
-        for problem in (problem for problem, holds in problems.items() if holds):
+        for problem in filter(problems.get, problems):
             found.setdefault(problem, []).append(named["name"])
-    return (problem.format(in_words(names)) for problem, names in found.items())
+    return (PROBLEMS[problem].format(in_words(names)) for problem, names in found.items())
 
 
 def _summary(result: Json, unended: int) -> str:

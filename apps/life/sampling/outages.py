@@ -13,6 +13,7 @@ from apps.core import clock
 from apps.core.models import Plant
 from apps.imports.vocabulary import GADS_CODES
 from apps.life.sampling.coverage import log_end, log_start
+from apps.life.sampling.periods import periods_back, periods_between
 from apps.life.sampling.remarks import SUSPICIOUS_LEAD
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
 from apps.runs.kinds import Inputs, Json, stored
@@ -20,7 +21,6 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.availability import DERATES, State
 from plantrel.engine.numbers import counted, in_words
 
-MONTHS = {"month": 1, "quarter": 3, "year": 12, "whole": 1}
 USUAL_PERIODS, MOST_PERIODS, MOST_CELLS = 12, 240, 20_000
 MAINTENANCE_CODES = ("MO", "ME")
 STATE_OF_CODE = {
@@ -59,7 +59,7 @@ def gather_outages(parameters: Json, earlier: Json | None) -> Inputs:
     guessed = None if parameters["since"] else first.assumed or first.first_entry
     begins = {unit: _begin(unit, guessed) for unit in units}
     start = _start(plant, parameters, end, list(begins.values()))
-    labels, edges = _periods(plant, start, end, parameters["period"])
+    labels, edges = periods_between(plant, start, end, parameters["period"])
     if len(labels) > MOST_PERIODS or len(labels) * len(units) > MOST_CELLS:
         raise DataError(
             f"{len(labels):,} periods of {counted(len(units), 'unit')} are too many. Choose longer periods."
@@ -151,38 +151,13 @@ def _start(plant: Plant, parameters: Json, end: datetime, begins: list[datetime 
     if parameters["since"]:
         start = clock.start_of_day(date.fromisoformat(parameters["since"]), plant.zone)
     else:
-        months, last = MONTHS[parameters["period"]], (end - timedelta(seconds=1)).astimezone(plant.zone)
-        start = _month_start((_month_number(last) // months - USUAL_PERIODS + 1) * months, plant)
+        start = periods_back(plant, end, parameters["period"], USUAL_PERIODS)
         start = max(start, min(begin or start for begin in begins))
     if start >= end:
         raise DataError(
             f"The log ends on {end.astimezone(plant.zone).date()}, before the first day. Give the last day too."
         )
     return start
-
-
-def _periods(plant: Plant, start: datetime, end: datetime, period: str) -> tuple[list[str], list[float]]:
-    """Calendar periods in the plant's zone. The first and the last may be cut short."""
-    if period == "whole":
-        return ["Whole range"], [start.timestamp(), end.timestamp()]
-    months, labels, edges = MONTHS[period], [], [start]
-    number = _month_number(start.astimezone(plant.zone)) // months * months
-    while edges[-1] < end:
-        year, month = divmod(number, 12)
-        labels.append(
-            {"month": f"{year}-{month + 1:02}", "quarter": f"{year} Q{month // 3 + 1}", "year": str(year)}[period]
-        )
-        number += months
-        edges.append(min(_month_start(number, plant), end))
-    return labels, [edge.timestamp() for edge in edges]
-
-
-def _month_number(time: datetime) -> int:
-    return time.year * 12 + time.month - 1
-
-
-def _month_start(number: int, plant: Plant) -> datetime:
-    return clock.start_of_day(date(number // 12, number % 12 + 1, 1), plant.zone)
 
 
 def _readings_around(unit: Unit, edges: list[float]) -> list[list[float]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from plantrel.engine.life.distributions import Distribution
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.figures import Json, band, listed, thinned
 from plantrel.engine.life.fitting import Fit
 from plantrel.engine.life.points import observed_points, survival_steps

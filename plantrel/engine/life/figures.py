@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from plantrel.engine.life.distributions import Values
+from plantrel.engine.life.arithmetic import Values
 from plantrel.engine.numbers import finite_or_none
 
 Json = dict[str, Any]

@@ -8,7 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import FAMILIES, SIGNED_PARAMETERS, Distribution, Values, Weibull, exp, log
+from plantrel.engine.life.arithmetic import Values, exp, log
+from plantrel.engine.life.distributions import FAMILIES
+from plantrel.engine.life.distributions.base import SIGNED_PARAMETERS, Distribution
+from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.likelihood import Likelihood, Peak
 from plantrel.engine.life.options import FitOptions, in_a_sentence
 from plantrel.engine.life.sample import Floats, Sample, checked_times

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plantrel.engine.life.distributions import Distribution, quietly
+from plantrel.engine.life.arithmetic import quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.fitting import Estimate
 from plantrel.engine.life.sample import Floats
 from plantrel.engine.life.uncertainty.bounds import Progress

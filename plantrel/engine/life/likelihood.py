@@ -14,7 +14,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrel.engine.life.distributions import Distribution, Gamma, Values, log_complement, quietly
+from plantrel.engine.life.arithmetic import Values, log_complement, quietly
+from plantrel.engine.life.distributions.base import Distribution
+from plantrel.engine.life.distributions.gamma import Gamma
 from plantrel.engine.life.sample import Floats, Sample
 
 Term = Callable[[Distribution, Floats, Floats], Values]

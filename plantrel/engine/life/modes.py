@@ -51,7 +51,8 @@ def only_mode(rows: Sequence[Observation], mode: str) -> tuple[list[Observation]
         others = f"The modes are {in_words([f'“{name}”' for name in known])}." if known else "Nothing has failed."
         raise DataError(f"No failure in the sample has the mode “{mode}”. {others}")
     rough = any(row.status in ("left", "interval") and mode_key(row.mode) != mode_key(mode) for row in rows)
-    remark = f"Only failures of the mode “{mode}” count. The others are suspensions."
+    rest = [f"“{name}”" for name in known if mode_key(name) != mode_key(mode)]
+    remark = f"Only failures of the mode “{mode}” count." + f" Those of {in_words(rest)} are suspensions." * bool(rest)
     return only_modes(rows, [mode]), [remark, *[MIDDLE_OF_INTERVAL] * rough]
 
 

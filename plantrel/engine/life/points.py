@@ -5,7 +5,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrel.engine.life.distributions import Distribution, exp, quietly
+from plantrel.engine.life.arithmetic import exp, quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.figures import Json, band, thinned
 from plantrel.engine.life.ranks import MAX_RANKED_FAILURES, count_below, rank, unwatched_ages
 from plantrel.engine.life.sample import Floats, Sample

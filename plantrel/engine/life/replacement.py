@@ -12,7 +12,8 @@ import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Distribution, Values, exp, log, quietly
+from plantrel.engine.life.arithmetic import Values, exp, log, quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.figures import Json, listed, with_bounds
 from plantrel.engine.life.fitting import Estimate, Fit
 from plantrel.engine.life.report import pattern

@@ -127,7 +127,7 @@ class Sample:
     @cached_property
     def bracketed(self) -> NDArray[np.bool_]:
         """Left- and interval-censored rows."""
-        return self.exact == self.suspended  # neither, since no row is both
+        return np.equal(self.exact, self.suspended)  # neither, since no row is both
 
     @cached_property
     def failures(self) -> int:

@@ -21,7 +21,7 @@ TIMES = SCIPY["weibull3"](2.5, 60, 40).ppf([(i + 0.5) / 40 for i in range(40)]).
 @pytest.mark.parametrize("bounds", BOUNDS)
 @pytest.mark.parametrize("key", DISTRIBUTIONS)
 def test_the_page_names_the_distribution_and_its_bounds_and_shows_the_tests(key, bounds, plant, web, monkeypatch):
-    monkeypatch.setattr("plantrel.engine.life.goodness.ENOUGH_EXCEEDING", 5)
+    monkeypatch.setattr("plantrel.engine.life.anderson_darling.ENOUGH_EXCEEDING", 5)
     sample = add(LifeSample, plant=plant, name="Seals", rows=[{"time": time} for time in TIMES])
     run = finished_fit(life_sample=sample, distribution=key, bounds=bounds, bin_width=20)
     page, tests = text_of(web.get(run.get_absolute_url())), run.result["goodness_of_fit"]

@@ -81,11 +81,15 @@ def test_a_result_exports(web, api, failing):
         ({"confidence": 95}, "less than or equal to 0.999"),
         ({"since": "2021-01-02", "until": "2021-01-01"}, "is before the start"),
         ({"until": "2150-01-01"}, "in the future"),
+        ({"pooled_plants": [10**30]}, "no such record"),
+        ({"failure_mode": "\ud800"}, "broken character"),
+        ({"distribution": "gamma", "method": "rry"}, "not offered for the gamma"),
         ({"unlisted_units": False}, "does not apply"),
     ],
 )
 def test_a_bad_request_is_refused_and_leaves_no_run(api, unit, parameters, cause):
-    answer = api.post("/api/v1/runs/", {"kind": "life_fit", "parameters": {"unit": unit.pk} | parameters})
+    body = json.dumps({"kind": "life_fit", "parameters": {"unit": unit.pk} | parameters})
+    answer = api.post("/api/v1/runs/", body, content_type="application/json")
     assert (answer.status_code, cause in text_of(answer), Run.objects.count()) == (400, True, 0), answer.json()
 
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from plantrel.engine.life import goodness
+from plantrel.engine.life.anderson_darling import anderson_darling, distance
 from plantrel.engine.life.comparison import compare
 from plantrel.engine.life.distributions import distribution
 from plantrel.engine.life.fitting import fit
-from plantrel.engine.life.goodness import anderson_darling, chi_square, distance, doubts, goodness_of_fit, r_squared
+from plantrel.engine.life.goodness import chi_square, doubts, goodness_of_fit, r_squared
 from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.points import survival_steps
 from plantrel.engine.life.sample import Observation as Row
@@ -87,8 +87,8 @@ def test_with_suspensions_the_statistic_is_the_integral_up_to_the_last_age():
 
 
 def test_on_censored_and_truncated_samples_a_true_model_is_rejected_as_often_as_stated(monkeypatch):
-    monkeypatch.setattr(goodness, "MOST_REFITS", 19)
-    monkeypatch.setattr(goodness, "FEWEST_REFITS", 19)
+    monkeypatch.setattr("plantrel.engine.life.anderson_darling.MOST_REFITS", 19)
+    monkeypatch.setattr("plantrel.engine.life.anderson_darling.FEWEST_REFITS", 19)
     rng, p_values = np.random.default_rng(8), []
     for seed in range(200):
         entries = rng.uniform(0, 60, 40) * (rng.random(40) < 0.4)

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Distribution, Values, exp, log, quietly
+from plantrel.engine.life.arithmetic import Values, exp, log, quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.figures import Json, band, listed, with_bounds
 from plantrel.engine.life.fitting import Fit, fit
 from plantrel.engine.life.options import FitOptions

@@ -9,7 +9,7 @@ import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import exp, quietly
+from plantrel.engine.life.arithmetic import exp, quietly
 from plantrel.engine.life.repairable.trend import Clock
 from plantrel.engine.life.sample import Floats
 

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import FAMILIES, Distribution, exp, log_gamma
+from plantrel.engine.life.arithmetic import exp, log_gamma
+from plantrel.engine.life.distributions import FAMILIES
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.ranks import failure_ages, rank, unwatched_ages
 from plantrel.engine.life.sample import Floats, Sample

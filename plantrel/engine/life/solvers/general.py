@@ -3,7 +3,8 @@
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Distribution, quietly
+from plantrel.engine.life.arithmetic import quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.likelihood import Peak, Surface
 from plantrel.engine.life.sample import Floats, Sample
 from plantrel.engine.life.solvers.newton import NoPeak, climb, require_survivors

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from plantrel.engine.life.distributions import Values, quietly
+from plantrel.engine.life.arithmetic import Values, quietly
 from plantrel.engine.life.likelihood import Surface
 from plantrel.engine.life.sample import Floats
 

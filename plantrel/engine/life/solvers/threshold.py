@@ -11,7 +11,8 @@ import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Distribution, Weibull3
+from plantrel.engine.life.distributions.base import Distribution
+from plantrel.engine.life.distributions.weibull import Weibull3
 from plantrel.engine.life.likelihood import Peak
 from plantrel.engine.life.sample import Floats, Sample
 from plantrel.engine.life.solvers import weibull

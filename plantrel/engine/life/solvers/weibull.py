@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Weibull
+from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.likelihood import Peak, Surface
 from plantrel.engine.life.sample import Floats, Sample
 from plantrel.engine.life.solvers.newton import MAX_STEPS, NoPeak, climb, require_survivors

@@ -14,7 +14,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from plantrel.engine.life.distributions import Distribution, Values, Weibull, log, quietly
+from plantrel.engine.life.arithmetic import Values, log, quietly
+from plantrel.engine.life.distributions.base import Distribution
+from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.likelihood import Peak
 from plantrel.engine.life.sample import Floats
 from plantrel.engine.life.solvers.estimators import Estimator

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
-from plantrel.engine.life.distributions import Distribution, Values, quietly
+from plantrel.engine.life.arithmetic import Values, quietly
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.likelihood import Peak
 from plantrel.engine.life.sample import Floats
 from plantrel.engine.life.solvers.roots import best_levels, rising_root

@@ -9,7 +9,7 @@ import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.distributions import Distribution
+from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.solvers.threshold import APPROACHES, ThresholdPeak, profile_at, slice_at
 from plantrel.engine.life.uncertainty import region
 from plantrel.engine.life.uncertainty.bounds import RegionBounds
