@@ -2,6 +2,7 @@ from apps.core.resources import Resource, register
 from apps.life.model_forms import LifeModelForm, LifeModelSerializer
 from apps.life.models import LifeModel, LifeSample
 from apps.life.models.life_models import AGE_RULES, FIGURES
+from apps.life.models.samples import ROW_KEYS
 from apps.life.sample_form import LifeSampleForm
 
 register(
@@ -13,7 +14,7 @@ register(
         fields=("plant", "name", "time_unit", "rows", "row_count", "simulated", "notes"),
         columns=("name", "plant", "time_unit", "row_count"),
         search=("name", "notes"),
-        spread=("rows", ("time", "status", "time_upper", "count", "entry", "mode")),
+        spread=("rows", ROW_KEYS),
         bulky=("rows",),
         form=LifeSampleForm,
     ),

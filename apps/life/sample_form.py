@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from apps.core.forms import RecordForm
+from apps.life.models.samples import ROW_KEYS
 from plantrel.engine.errors import DataError
 from plantrel.formats.export import write_csv
 from plantrel.formats.life_data import read_life_data
@@ -31,7 +32,7 @@ class LifeSampleForm(RecordForm):
         super().__init__(*args, **kwargs)
         self.order_fields(["name", "time_unit", "decimal", "rows", "file"])
         rows = self.instance.rows
-        names = list(dict.fromkeys(name for row in rows or () for name in row))
+        names = [name for name in ROW_KEYS if any(name in row for row in rows or ())]
         table = [names, *([row.get(name) for name in names] for row in rows or ())]
         self.initial["rows"] = write_csv(table).decode("utf-8-sig") if rows else ""
 

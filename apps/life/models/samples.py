@@ -6,6 +6,7 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.sample import Observation
 
 MOST_ROWS = 100_000
+ROW_KEYS = ("time", "status", "time_upper", "count", "entry", "mode")
 
 
 class LifeSample(Record):

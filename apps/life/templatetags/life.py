@@ -77,13 +77,13 @@ def share(value: float | None, decimals: int = 2) -> str:
 
 @register.filter
 def in_line(parameters: dict[str, float]) -> str:
-    return ", ".join(f"{name} {rounded(value)}" for name, value in parameters.items())
+    return ", ".join(f"{name} {rounded(parameters[name])}" for name in FIGURES if name in parameters)
 
 
 @register.filter
-def pairs(values: Json) -> list[tuple[str, Any]]:
+def commonest_first(counts: dict[str, int]) -> list[tuple[str, int]]:
     """A template's own `.items` would find a failure mode named “items”."""
-    return list(dict(values or {}).items())
+    return Counter(counts or {}).most_common()
 
 
 @register.filter

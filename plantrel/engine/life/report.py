@@ -1,5 +1,6 @@
 """A fit as the JSON document that the page, the API and the command all show."""
 
+from plantrel.engine.life.distributions import FAMILIES
 from plantrel.engine.life.figures import Json, listed, with_bounds
 from plantrel.engine.life.fitting import Fit
 from plantrel.engine.life.uncertainty.bounds import WaldBounds
@@ -51,8 +52,9 @@ def report(fit: Fit, time_unit: str = "", event: str = "failure") -> Json:
 
 def estimates(result: Json) -> list[tuple[str, float | None, float | None, float | None]]:
     """A report's figures as rows of name, estimate, low and high."""
+    names = FAMILIES[result["distribution"]].names
     figures = [
-        *((name.capitalize(), value, result["bounds"][name]) for name, value in result["parameters"].items()),
+        *((name.capitalize(), result["parameters"][name], result["bounds"][name]) for name in names),
         ("MTTF", result["mttf"], result["mttf_bounds"]),
         *((f"B{life['percent']}", life["life"], life["bounds"]) for life in result["b_lives"]),
     ]

@@ -24,7 +24,7 @@ def run(plant):
 @pytest.fixture
 def computing(monkeypatch):
     def use(compute):
-        monkeypatch.setitem(KINDS, "weibull", replace(KINDS["weibull"], compute=compute, draw=lambda *_: []))
+        monkeypatch.setitem(KINDS, "life_fit", replace(KINDS["life_fit"], compute=compute, draw=lambda *_: []))
 
     return use
 
