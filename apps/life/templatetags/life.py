@@ -1,7 +1,6 @@
 """How the pages show life analyses."""
 
 from collections import Counter
-from typing import Any
 
 from django import template
 
