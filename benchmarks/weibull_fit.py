@@ -1,7 +1,7 @@
 """The censored Weibull fit, beside five other Python packages on the same simulated rows.
 
-    python -m venv /tmp/peers && /tmp/peers/bin/pip install . -r benchmarks/peers.txt
-    /tmp/peers/bin/python benchmarks/weibull_fit.py [ROWS ...]
+    python -m venv .venv/peers && .venv/peers/bin/pip install . -r benchmarks/peers.txt
+    .venv/peers/bin/python benchmarks/weibull_fit.py [ROWS ...]
 
 Each package is timed in a new process, after its imports and a first small fit, from arrays in the
 form that it takes to its estimates. The fastest of its repeats counts.
