@@ -44,3 +44,8 @@ def end_of_day(day: date, zone: ZoneInfo) -> datetime:
 
 def local_text(instant: datetime, zone: ZoneInfo) -> str:
     return instant.astimezone(zone).isoformat(" ", "minutes")[:16]
+
+
+def local_day(time: float | datetime, zone: ZoneInfo) -> date:
+    """Of an instant, or of POSIX seconds."""
+    return datetime.fromtimestamp(time.timestamp() if isinstance(time, datetime) else time, zone).date()

@@ -7,14 +7,13 @@ from rest_framework.views import APIView
 from apps.core.api.serializers import ScopedSerializer
 from apps.core.api.viewsets import serializer_for
 from apps.core.requests import user_of
-from apps.core.resources import RESOURCES
 from apps.core.services import require_write
 from apps.life import services
 from apps.life.models import LifeModel
 from apps.life.models.life_models import AGE_RULES
 from apps.runs.models import Run
 
-ModelSerializer = serializer_for(RESOURCES[LifeModel])
+ModelSerializer = serializer_for(LifeModel)
 
 
 class AdoptionSerializer(ScopedSerializer):
@@ -34,10 +33,8 @@ class AdoptView(APIView):
         user = user_of(request)
         run = get_object_or_404(Run.visible_to(user), pk=pk)
         require_write(user, LifeModel(plant=run.plant))
-        model, given = (
-            services.draft_from(run),
-            AdoptionSerializer(data=request.data, partial=True, context={"request": request}),
-        )
+        model = services.draft_from(run)
+        given = AdoptionSerializer(data=request.data, partial=True, context={"request": request})
         given.is_valid(raise_exception=True)
         for name, value in given.validated_data.items():
             setattr(model, name, value)

@@ -8,6 +8,7 @@ from django.db import transaction
 from apps.core.errors import Refusal
 from apps.core.models import User
 from apps.core.services import lock_plant, require_write, save_record
+from apps.core.validation import LARGEST_NUMBER
 from apps.life.models import LifeModel
 from apps.life.models.life_models import AGE_RULES
 from apps.life.time_bases import bases_for
@@ -17,7 +18,7 @@ FIT_KIND = "life_fit"
 
 
 @transaction.atomic
-def save_model(actor: User | None, model: LifeModel, note: str = "") -> LifeModel:
+def save_model(actor: User | None, model: LifeModel) -> LifeModel:
     """A model that becomes current takes the place of the one that was."""
     require_write(actor, model)
     lock_plant(model.plant)
@@ -26,7 +27,7 @@ def save_model(actor: User | None, model: LifeModel, note: str = "") -> LifeMode
         for replaced in earlier.exclude(pk=model.pk):
             replaced.current = False
             save_record(actor, replaced, f"Replaced by “{model}”"[:200])
-    return save_record(actor, model, note)
+    return save_record(actor, model)
 
 
 def fit_name(run: Run) -> str:
@@ -51,7 +52,7 @@ def draft_from(run: Run) -> LifeModel:
     if not bases:
         raise Refusal(f"Ages in {result['time_unit']} cannot be told from a calendar or a unit's meters. Convert them.")
     values: dict[str, Any] = result["parameters"] | {name: settings[name] for name in AGE_RULES}
-    if any(abs(value) > 1e12 for value in result["parameters"].values()):
+    if any(abs(value) > LARGEST_NUMBER for value in result["parameters"].values()):
         raise Refusal("The fit's scale is too extreme to plan with: it lies far beyond any age in the data.")
     types = run.plant.component_types
     model = LifeModel(plant=run.plant, run=run, distribution=result["distribution"], simulated=run.simulated, **values)

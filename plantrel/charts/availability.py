@@ -38,10 +38,7 @@ def availability_charts(result: Json) -> list[Chart]:
         ]
         return chart(key, title, caption, traces, axis("", type="category", showgrid=False, nticks=13), vertical)
 
-    charts = [
-        _pareto("component", result["pareto"]["component"]),
-        _pareto("cause", result["pareto"]["cause"]),
-    ]
+    charts = [_pareto(by, result["pareto"][by]) for by in ("component", "cause") if result["pareto"][by]]
     if len(periods) > 1:
         caption = "The share of the time that the units could run (AF), and could run at full output (EAF)."
         charts.append(
@@ -50,7 +47,7 @@ def availability_charts(result: Json) -> list[Chart]:
     if len(periods) > 1 and result["total"]["for"] is not None:
         caption = "The share of the hours wanted that were lost to forced outages (FOR), and to derates too (EFOR)."
         charts.append(over_time("rates", "Forced outage rate", caption, ("for", "efor"), share_axis("")))
-    return charts if result["pareto"]["cause"] else charts[2:]
+    return charts
 
 
 def _pareto(by: str, rows: list[Json]) -> Chart:

@@ -1,5 +1,6 @@
 """The API routes of any listing and any resource."""
 
+from functools import cache
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,9 +20,7 @@ from apps.core.exports import CONTENT_TYPES, export_list
 from apps.core.filters import ListFilter
 from apps.core.models import Change, Record
 from apps.core.requests import user_of
-from apps.core.resources import Listing, Resource
-
-_SERIALIZERS: dict[type[Record], type[RecordSerializer]] = {}
+from apps.core.resources import RESOURCES, Listing, Resource
 
 
 class DownloadNegotiation(DefaultContentNegotiation):
@@ -81,20 +80,17 @@ class RecordViewSet(ListingViewSet, viewsets.ModelViewSet[Any]):
         services.delete_record(user_of(self.request), instance)
 
 
-def serializer_for(resource: Resource) -> type[RecordSerializer]:
+@cache
+def serializer_for(model: type[Record]) -> type[RecordSerializer]:
     """Made once, since the schema wants one class for each name."""
-    if resource.model in _SERIALIZERS:
-        return _SERIALIZERS[resource.model]
+    resource = RESOURCES[model]
     fields = dict.fromkeys(["id", *resource.fields, *resource.serializer._declared_fields, "updated_at"])
     meta = type("Meta", (), {"model": resource.model, "fields": list(fields), "validators": []})
-    made = type(
-        f"{resource.model.__name__}Serializer", (resource.serializer,), {"Meta": meta, "__doc__": resource.intro}
-    )
-    return _SERIALIZERS.setdefault(resource.model, made)
+    return type(f"{model.__name__}Serializer", (resource.serializer,), {"Meta": meta, "__doc__": resource.intro})
 
 
 def viewset_for(resource: Resource) -> type[RecordViewSet]:
-    members = {"listing": resource, "serializer_class": serializer_for(resource), "__doc__": resource.intro}
+    members = {"listing": resource, "serializer_class": serializer_for(resource.model), "__doc__": resource.intro}
     return type(f"{resource.model.__name__}ViewSet", (RecordViewSet,), members)
 
 

@@ -14,7 +14,7 @@ from plantrel.engine.life.comparison import compare
 from plantrel.engine.life.curves import curves
 from plantrel.engine.life.fitting import fit
 from plantrel.engine.life.goodness import doubts, goodness_of_fit
-from plantrel.engine.life.modes import failures_by_mode, fit_modes
+from plantrel.engine.life.modes import fit_modes
 from plantrel.engine.life.options import DISTRIBUTIONS, FitOptions
 from plantrel.engine.life.report import estimates, report
 from plantrel.engine.life.sample import Observation, Sample
@@ -79,7 +79,7 @@ def compute_comparison(job: Job) -> Json:
 def gather_modes(parameters: Json, earlier: Json | None) -> Inputs:
     what = f"{DISTRIBUTIONS[parameters['distribution']]} by failure mode"
     inputs = gather_sample(parameters, earlier, what, with_modes=True)
-    if inputs.obstacle or len(failures_by_mode([Observation(**row) for row in inputs.data["rows"]])) > 1:
+    if inputs.obstacle or len(inputs.context["modes"]) > 1:
         return inputs
     obstacle = (
         "The sample has only one failure mode, or names none. Give each failure its mode: on the event, "

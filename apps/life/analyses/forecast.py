@@ -95,9 +95,9 @@ def _extrapolations(parts: list[Part], components: list[Json], years: float) -> 
         for part, component in zip(parts, components, strict=True)
         if isinstance(part.estimate, Fit) and part.age + part.per_year * years > part.estimate.sample.oldest
     ]
-    return [f"The forecast takes {in_words(beyond)} beyond the oldest age in the data: an extrapolation."] * bool(
-        beyond
-    )
+    if not beyond:
+        return []
+    return [f"The forecast takes {in_words(beyond)} beyond the oldest age in the data: an extrapolation."]
 
 
 def _summary(result: Json) -> str:

@@ -5,14 +5,14 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from apps.assets.models import Component, ComponentType, Unit
+from apps.assets.models import Unit
 from apps.core.fields import RecordsChoiceField
 from apps.life.parameters import LogParameters, confidence_field, positive
 from apps.life.sampling.histories import Watched, observe
-from apps.life.sampling.inputs import describe, local_time
-from apps.life.sampling.items import Fleet, component_items, fleet_of, unit_item
+from apps.life.sampling.inputs import describe, local_time, named_components
+from apps.life.sampling.items import Fleet, unit_item
 from apps.life.sampling.rules import Rules
-from apps.life.time_bases import YEAR
+from apps.life.time_bases import TIME_BASES, YEAR
 from apps.runs.kinds import Inputs, Job, Json, Kind, stored
 from apps.runs.results import columns_sheet, facts_sheet, records_sheet, with_remarks
 from plantrel.charts.repairable import repairable_charts
@@ -70,12 +70,9 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
 
 
 def _subject(parameters: Json) -> tuple[str, str, Fleet]:
-    if parameters["component"]:
-        component = stored(Component, parameters["component"])
-        return component.reference, f"{component.unit} · {component}", Fleet(component_items([component]))
-    if parameters["component_type"]:
-        kind = stored(ComponentType, parameters["component_type"])
-        return kind.reference, f"{kind}, across the fleet", fleet_of(kind, [], parameters["unlisted_units"])
+    if not parameters["units"]:
+        subject, title, fleet, _ = named_components(parameters)
+        return subject.reference, title, fleet
     units = [stored(Unit, pk) for pk in parameters["units"]]
     reference = units[0].plant.reference if units[1:] else units[0].reference
     return reference, in_words(map(str, units), most=3), Fleet([unit_item(unit) for unit in units])
@@ -95,7 +92,7 @@ def _system(watched: Watched) -> Json:
 
 def compute(job: Job) -> Json:
     given, systems = job.parameters, [System.of(**each) for each in job.data["systems"]]
-    base = Rules.of(given).base
+    base = TIME_BASES[given["time_base"]]
     quarter = float(f"{max(system.ends[-1] - system.starts[0] for system in systems) / 4:.2g}")
     ahead = given["ahead"] or (quarter if base.meter else min(quarter, YEAR / base.seconds))
     result = repairable_report(systems, job.data["repair_hours"], ahead, given["confidence"], job.seed, base.unit)

@@ -1,3 +1,5 @@
+from dataclasses import fields
+
 from django.core.exceptions import ValidationError
 from django.db import models
 
@@ -6,7 +8,7 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.sample import Observation
 
 MOST_ROWS = 100_000
-ROW_KEYS = ("time", "status", "time_upper", "count", "entry", "mode")
+ROW_KEYS = tuple(field.name for field in fields(Observation))
 
 
 class LifeSample(Record):

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from apps.assets.models import Component, Unit
 from apps.assets.usage import METERS, meters_of
+from apps.core.clock import local_day
 from apps.life.sampling.coverage import log_start
 from apps.life.sampling.histories import birth_of, entries_of
 from apps.life.sampling.items import component_items
@@ -71,10 +72,11 @@ class Ageing:
     def _rate(self, name: str) -> float:
         """As typed, or else that of the last year of readings."""
         meter, label = self._meters[name], METERS[name].replace("Operating", "operating").replace("Starts", "starts")
+        zone = self.unit.zone
         last = min(meter.times[-1], self.logged_until.timestamp()) if meter.times else 0
         if meter.times and self.moment.timestamp() - last > OLD_READING:
             self.warnings[name] = (
-                f"The last reading of the {label} is from {self._day(last)}. Ages since then are estimates."
+                f"The last reading of the {label} is from {local_day(last, zone)}. Ages since then are estimates."
             )
         if (typed := self.typed_rates[name]) is not None:
             self.assumptions[name] = f"The unit runs {rounded(typed)} {label} a year, as given."
@@ -86,7 +88,8 @@ class Ageing:
             )
         rate = (self._total(name, last, 0) - self._total(name, first, 0)) / (last - first) * YEAR
         self.assumptions[name] = (
-            f"The unit goes on at {rounded(rate)} {label} a year, as from {self._day(first)} to {self._day(last)}."
+            f"The unit goes on at {rounded(rate)} {label} a year, "
+            f"as from {local_day(first, zone)} to {local_day(last, zone)}."
         )
         if last - first < SHORT_HISTORY or not rate:
             self.warnings[name] = f"Check the {label} a year: {self.assumptions[name]}"
@@ -101,6 +104,3 @@ class Ageing:
             self.warnings[f"{name} before"] = "An age reaches back before the first meter reading, and is an estimate."
         nearest = min(max(time, meter.times[0]), meter.times[-1])
         return (meter.at(nearest) or 0) + rate * (time - nearest) / YEAR
-
-    def _day(self, time: float) -> str:
-        return datetime.fromtimestamp(time, self.unit.zone).date().isoformat()

@@ -61,6 +61,16 @@ def gather_sample(parameters: Json, earlier: Json | None, analysis: str, *, with
     )
 
 
+def named_components(parameters: Json) -> tuple[Record, str, Fleet, list[Plant]]:
+    """The `component` or `component_type` of a run: that record, a title, its items, and the plants pooled."""
+    if parameters["component"]:
+        component = stored(Component, parameters["component"])
+        return component, f"{component.unit} · {component}", Fleet(component_items([component])), []
+    kind = stored(ComponentType, parameters["component_type"])
+    pooled = list(Plant.objects.filter(pk__in=parameters.get("pooled_plants", [])).exclude(pk=kind.plant_id))
+    return kind, f"{kind}, across the fleet", fleet_of(kind, pooled, parameters["unlisted_units"]), pooled
+
+
 def describe(observed: Observed, fleet: Fleet, rules: Rules) -> Json:
     """The context of any run that is derived from the log."""
     return {
@@ -92,14 +102,8 @@ def _from_log(parameters: Json, earlier: Json | None) -> Found:
         subject = unit = stored(Unit, parameters["unit"])
         fleet = Fleet([unit_item(unit)])
         title = f"{unit} {'overhaul intervals' if rules.overhaul_intervals else 'failures'}"
-    elif parameters["component"]:
-        subject = component = stored(Component, parameters["component"])
-        fleet, title = Fleet(component_items([component])), f"{component.unit} · {component}"
     else:
-        subject = component_type = stored(ComponentType, parameters["component_type"])
-        pooled = list(Plant.objects.filter(pk__in=parameters["pooled_plants"]).exclude(pk=component_type.plant_id))
-        fleet = fleet_of(component_type, pooled, parameters["unlisted_units"])
-        title = f"{component_type}, across the fleet"
+        subject, title, fleet, pooled = named_components(parameters)
 
     observed = observe(fleet.items, rules, earlier["observed_until"] if earlier else {})
     data = {

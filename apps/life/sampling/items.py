@@ -33,7 +33,7 @@ class Fleet:
 def unit_item(unit: Unit) -> Item:
     places: dict[int | None, Place] = dict.fromkeys(unit.components.values_list("pk", flat=True), Place.PART)
     places[None] = Place.ITSELF
-    return Item(unit, unit.name, unit.reference, unit.first_firing, _retirement(unit), places, is_unit=True)
+    return Item(unit, unit.name, unit.reference, unit.first_firing, retirement(unit), places, is_unit=True)
 
 
 def component_items(components: Iterable[Component]) -> list[Item]:
@@ -52,7 +52,7 @@ def component_items(components: Iterable[Component]) -> list[Item]:
             f"{unit} · {component}",
             component.reference,
             born,
-            _retirement(unit, *lineage),
+            retirement(unit, *lineage),
             places | {pk: Place.ITSELF},
             undated=component.installed_on is None,
         )
@@ -87,11 +87,9 @@ def fleet_of(component_type: ComponentType, pooled: Iterable[Plant], count_unlis
         count_unlisted = all(item.undated for item in items)
     for unit in unlisted if count_unlisted else ():
         name = f"{unit} · {component_type} (assumed)"
-        items.append(
-            Item(unit, name, unit.reference, unit.first_firing, _retirement(unit), undated=True, unlisted=True)
-        )
+        items.append(Item(unit, name, unit.reference, unit.first_firing, retirement(unit), undated=True, unlisted=True))
     return Fleet(items, unlisted)
 
 
-def _retirement(unit: Unit, *components: Component) -> date | None:
+def retirement(unit: Unit, *components: Component) -> date | None:
     return min(filter(None, (asset.retired_on for asset in (unit.plant, unit, *components))), default=None)

@@ -13,6 +13,7 @@ from apps.core import clock
 from apps.core.models import Plant
 from apps.imports.vocabulary import GADS_CODES
 from apps.life.sampling.coverage import log_end, log_start
+from apps.life.sampling.items import retirement
 from apps.life.sampling.periods import periods_back, periods_between
 from apps.life.sampling.remarks import SUSPICIOUS_LEAD
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
@@ -75,15 +76,17 @@ def gather_outages(parameters: Json, earlier: Json | None) -> Inputs:
     for unit in units:
         rows = [row for row, _ in log.rows[unit.pk]]
         idled = any(row.state == State.RESERVE and row.start < edges[-1] and row.end > edges[0] for row in rows)
-        retired = [clock.end_of_day(day, plant.zone) for day in (unit.retired_on, plant.retired_on) if day]
+        retired_on = retirement(unit)
         described.append(
             {
                 "unit": unit.pk,
                 "begin": max(begins[unit] or start, start).timestamp(),
-                "end": min([end, *retired]).timestamp(),
+                "end": (min(end, clock.end_of_day(retired_on, plant.zone)) if retired_on else end).timestamp(),
+                "capacity_mw": unit.capacity_mw,
+                "meter": meters[unit],
+                "spans": rows,
+                "reserve_logged": source == "log" or (source == "auto" and idled),
             }
-            | {"capacity_mw": unit.capacity_mw, "meter": meters[unit], "spans": rows}
-            | {"reserve_logged": source == "log" or (source == "auto" and idled)}
         )
 
     first_day, last_day = (time.astimezone(plant.zone).date() for time in (start, end - timedelta(seconds=1)))

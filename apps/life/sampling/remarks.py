@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
+from apps.core.clock import local_day
 from apps.core.models import Plant
 from apps.life.sampling.histories import Observed, Watched
 from apps.life.sampling.items import Fleet
@@ -177,8 +178,7 @@ def _mostly_from_new(watched: Watched) -> bool:
 
 
 def _day(time: float | datetime, plant: Plant) -> str:
-    timestamp = time.timestamp() if isinstance(time, datetime) else time
-    return datetime.fromtimestamp(timestamp, plant.zone).date().isoformat()
+    return local_day(time, plant.zone).isoformat()
 
 
 def _names(names: Iterable[str]) -> str:

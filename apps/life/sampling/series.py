@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -122,16 +123,13 @@ def _ages(series: Series, ageing: Ageing) -> dict[int, Age]:
     by_rules = defaultdict(list)
     for component, model in series.modelled.items():
         own = {name: getattr(model, name) for name in ("time_base", *AGE_RULES)}
-        by_rules[Rules.of((model.run.parameters if model.run else {}) | own | {"since": None, "until": None})].append(
-            component
-        )
+        fitted = model.run.parameters if model.run else {}
+        by_rules[Rules.of(fitted | own | {"since": None, "until": None})].append(component)
     return {pk: age for rules, components in by_rules.items() for pk, age in ageing.ages(components, rules).items()}
 
 
 def _next_overhaul(unit: Unit, moment: datetime, typed: str | None) -> NextOverhaul:
-    def day(time: datetime) -> date:
-        return time.astimezone(unit.zone).date()
-
+    day = partial(clock.local_day, zone=unit.zone)
     if typed:
         start = clock.start_of_day(date.fromisoformat(typed), unit.zone)
         if start <= moment:
@@ -156,7 +154,7 @@ def _described(component: Component, model: LifeModel, age: Age) -> Json:
         "model_record": model.reference,
         "age": age.age,
         "time_unit": model.time_unit,
-        "new_on": datetime.fromtimestamp(age.since, component.zone).date().isoformat(),
+        "new_on": clock.local_day(age.since, component.zone).isoformat(),
         "records": age.records,
     }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,3 +32,7 @@ def log1p(x: Values) -> Values:
 def log_complement(log_probability: Values) -> Values:
     """ln(1 - p) from ln p."""
     return np.where(log_probability < -1, log1p(-exp(log_probability)), log(-np.expm1(log_probability)))
+
+
+def two_sided_z(confidence: float) -> float:
+    return NormalDist().inv_cdf((1 + confidence) / 2)

@@ -3,8 +3,8 @@
 import math
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.curves import age_range
-from plantrel.engine.life.figures import Json, listed
+from plantrel.engine.life.curves import age_range, bare_curves
+from plantrel.engine.life.figures import Json
 from plantrel.engine.life.fitting import NO_FAILURES, Fit, fit
 from plantrel.engine.life.options import DISTRIBUTIONS, FitOptions, in_a_sentence
 from plantrel.engine.life.points import survival_steps
@@ -55,15 +55,7 @@ def compare(sample: Sample, time_unit: str = "", progress: Progress = lambda _: 
         "summary": _summary(close),
         "warnings": _disagreement(close, f" {time_unit}".rstrip()),
         "nonparametric": survival_steps(sample, fits[0].model, 0.95),
-        "curves": [
-            {
-                "distribution": each.model.key,
-                "age": ages.tolist(),
-                "failed": listed(each.model.failed(ages)),
-                "hazard": listed(each.model.hazard(ages)),
-            }
-            for each in fits
-        ],
+        "curves": [{"distribution": each.model.key} | bare_curves(each.model, ages) for each in fits],
     }
 
 

@@ -27,6 +27,11 @@ def curves(fit: Fit) -> Json:
     }
 
 
+def bare_curves(model: Distribution, ages: Floats) -> Json:
+    """Without bounds, for a chart of several models."""
+    return {"age": ages.tolist(), "failed": listed(model.failed(ages)), "hazard": listed(model.hazard(ages))}
+
+
 def plotted_points(fit: Fit) -> Json:
     ages, failed = observed_points(fit.sample, fit.model, fit.options.positions)
     shown = thinned(ages.size)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.curves import age_range
+from plantrel.engine.life.curves import age_range, bare_curves
 from plantrel.engine.life.figures import Json, listed
 from plantrel.engine.life.fitting import fit
 from plantrel.engine.life.options import FitOptions
@@ -91,15 +91,7 @@ def fit_modes(
         "summary": _summary(modes, f" {time_unit}".rstrip()),
         "warnings": _warnings(modes, whole),
         "nonparametric": survival_steps(whole, None, options.confidence),
-        "curves": [
-            {
-                "mode": name,
-                "age": ages.tolist(),
-                "failed": listed(each.failed(ages)),
-                "hazard": listed(each.hazard(ages)),
-            }
-            for name, each in models.items()
-        ],
+        "curves": [{"mode": name} | bare_curves(model, ages) for name, model in models.items()],
         "combined": {"age": ages.tolist(), "failed": listed(together)} if len(models) == len(groups) else None,
     }
 

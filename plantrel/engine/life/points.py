@@ -1,11 +1,9 @@
 """The sample's own estimate of the share failed by each age, to plot beside a fitted model."""
 
-from statistics import NormalDist
-
 import numpy as np
 from numpy.typing import NDArray
 
-from plantrel.engine.life.arithmetic import exp, quietly
+from plantrel.engine.life.arithmetic import exp, quietly, two_sided_z
 from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.figures import Json, band, thinned
 from plantrel.engine.life.ranks import MAX_RANKED_FAILURES, count_below, rank, unwatched_ages
@@ -41,7 +39,7 @@ def survival_steps(sample: Sample, model: Distribution | None, confidence: float
         name = "Kaplan-Meier"
         ages, survival, at_risk, failures = product_limit(sample.entry, sample.lower, sample.exact, sample.count)
         error = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures))) / -np.log(survival)
-        rows = survival ** exp(NormalDist().inv_cdf((1 + confidence) / 2) * np.outer([0, 1, -1], error))
+        rows = survival ** exp(two_sided_z(confidence) * np.outer([0, 1, -1], error))
         rows[0] = survival
     shown = thinned(ages.size)
     rows = rows[:, shown] * (_unwatched_survival(sample, model, ages[shown]) if model else 1)

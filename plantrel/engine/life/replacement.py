@@ -48,9 +48,8 @@ def renewal_function(model: Distribution, until: float, steps: int = RENEWAL_STE
     hazards = model.hazard_gain(0.0, ages)
     failed, working = -np.expm1(-hazards), np.exp(-hazards)
     # The mean of R in each step, latest first. Far out the difference is rounding, but R itself is not.
-    means = np.clip(np.diff(model.uptime(ages)) / model.reliability(0.0) / ages[1], working[1:], working[:-1])[
-        ::-1
-    ].copy()
+    means = np.diff(model.uptime(ages)) / model.reliability(0.0) / ages[1]
+    means = np.clip(means, working[1:], working[:-1])[::-1].copy()
     gains = np.zeros(steps)
     for step in range(steps):
         gains[step] = (failed[step + 1] - gains[:step] @ means[steps - 1 - step : -1]) / means[-1]

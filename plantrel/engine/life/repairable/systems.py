@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from plantrel.engine import lazy_scipy as scipy
 from plantrel.engine.errors import DataError
-from plantrel.engine.life.arithmetic import exp, quietly
+from plantrel.engine.life.arithmetic import exp, quietly, two_sided_z
 from plantrel.engine.life.repairable.trend import Clock
 from plantrel.engine.life.sample import Floats
 
@@ -90,5 +89,5 @@ def mean_cumulative(systems: Sequence[System]) -> tuple[Floats, Floats, Floats]:
 
 def mean_cumulative_bounds(mean: Floats, error: Floats, confidence: float) -> Floats:
     """Estimate, low and high, on the log scale."""
-    margin = NormalDist().inv_cdf((1 + confidence) / 2) * error / mean
+    margin = two_sided_z(confidence) * error / mean
     return np.asarray(mean * exp(np.outer([0, -1, 1], margin)))

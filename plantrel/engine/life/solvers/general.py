@@ -7,7 +7,7 @@ from plantrel.engine.life.arithmetic import quietly
 from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.likelihood import Peak, Surface
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.solvers.newton import NoPeak, climb, require_survivors
+from plantrel.engine.life.solvers.newton import ONE_AGE, NoPeak, climb, require_survivors
 from plantrel.engine.life.solvers.roots import best_levels
 
 NO_MAXIMUM = "The likelihood has no finite maximum, so these data do not determine a {} distribution: {}."
@@ -21,8 +21,7 @@ def maximise(sample: Sample, family: type[Distribution], near: Peak | None = Non
     """`near` is the fit of a similar sample, from which to start."""
     oldest = require_survivors(sample)
     if oldest <= sample.upper.min():
-        reason = "every failure could have happened at one and the same age, with no item known to outlive it"
-        raise DataError(NO_MAXIMUM.format(family.key, reason))
+        raise DataError(NO_MAXIMUM.format(family.key, ONE_AGE))
     failed = ~sample.suspended
     positions = family.position((sample.lower[failed] + sample.upper[failed]) / 2)
     centre = near.surface.centre if near else float(np.average(positions, weights=sample.count[failed]))

@@ -9,6 +9,7 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.sample import Floats, Sample
 
 MAX_STEPS = 300
+ONE_AGE = "every failure could have happened at one and the same age, with no item known to outlive it"
 Derivatives = Callable[[float, float], tuple[float, Floats, Floats]]  # value, gradient, Hessian
 
 

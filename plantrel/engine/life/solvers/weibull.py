@@ -11,16 +11,14 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.likelihood import Peak, Surface
 from plantrel.engine.life.sample import Floats, Sample
-from plantrel.engine.life.solvers.newton import MAX_STEPS, NoPeak, climb, require_survivors
+from plantrel.engine.life.solvers.newton import MAX_STEPS, ONE_AGE, NoPeak, climb, require_survivors
 from plantrel.engine.life.solvers.weibull_likelihood import WeibullLikelihood
 
 SMALLEST_SHAPE, LARGEST_SHAPE = 1e-3, 1e12
 TOLERANCE = 1e-8  # of the last Newton step, which is then taken too
 FIX_THE_SHAPE = "Fix the shape at a value known from similar equipment (Weibayes) to estimate the scale."
 NO_MAXIMUM = "The likelihood has no finite maximum, so these data do not determine a Weibull: {}. " + FIX_THE_SHAPE
-SHAPE_GROWS = NO_MAXIMUM.format(
-    "every failure could have happened at one and the same age, with no item known to outlive it"
-)
+SHAPE_GROWS = NO_MAXIMUM.format(ONE_AGE)
 SHAPE_VANISHES = NO_MAXIMUM.format("failures fall off with age faster than any shape allows, so the shape runs to zero")
 NOT_CONVERGED = "The fit did not converge: these data leave the shape undetermined. " + FIX_THE_SHAPE
 

@@ -9,15 +9,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 from typing import ClassVar
 
 import numpy as np
 
-from plantrel.engine.life.arithmetic import Values, log, quietly
+from plantrel.engine.life.arithmetic import Values, log, quietly, two_sided_z
 from plantrel.engine.life.distributions.base import Distribution
 from plantrel.engine.life.distributions.weibull import Weibull
 from plantrel.engine.life.likelihood import Peak
+from plantrel.engine.life.options import BOUNDS
 from plantrel.engine.life.sample import Floats
 from plantrel.engine.life.solvers.estimators import Estimator
 from plantrel.engine.life.uncertainty import region
@@ -43,7 +43,7 @@ class Uncertainty(ABC):
 
     @property
     def root(self) -> float:
-        return NormalDist().inv_cdf((1 + self.confidence) / 2)
+        return two_sided_z(self.confidence)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class AtPeak(Uncertainty):
 class WaldBounds(AtPeak):
     """The delta method on the observed information."""
 
-    name = "Wald (Fisher matrix)"
+    name = BOUNDS["wald"]
 
     @cached_property
     def _nearby(self) -> tuple[Distribution, float]:
@@ -81,7 +81,7 @@ class WaldBounds(AtPeak):
 class RegionBounds(Uncertainty):
     """The least and the greatest value among the models that a likelihood-ratio test does not reject."""
 
-    name = "Likelihood ratio"
+    name = BOUNDS["likelihood_ratio"]
 
     @property
     @abstractmethod
