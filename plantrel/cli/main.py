@@ -10,6 +10,7 @@ from typing import Any
 
 from plantrel import __version__
 from plantrel.engine.errors import DataError
+from plantrel.engine.faulttree.budget import NODE_BUDGET
 from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS, ENCODINGS
 
 IMPORT_TYPES = (
@@ -49,6 +50,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--json", action="store_true", help="print one JSON document")
     _add_reading_options(fit, "FIELD= reads none")
 
+    _add_tree_options(command("tree", "tree:evaluate_files", "Evaluate a fault tree."))
+
     load = command("import", "importing:import_file", "Import records from a spreadsheet or an export, all or none.")
     load.add_argument("record_type", choices=IMPORT_TYPES, metavar="TYPE", help=", ".join(IMPORT_TYPES))
     load.add_argument("file", type=Path)
@@ -78,6 +81,33 @@ def build_parser() -> argparse.ArgumentParser:
     password = command("password", "accounts:new_password", "Give a user a new generated password.")
     password.add_argument("user")
     return parser
+
+
+def _add_tree_options(tree: argparse.ArgumentParser) -> None:
+    tree.add_argument("files", type=Path, nargs="+", metavar="FILE", help="Open-PSA files, or one tree as JSON")
+    tree.add_argument("--top", default="", metavar="GATE", help="default: the gate that no other uses")
+    tree.add_argument("--mission-time", type=float, metavar="HOURS", help="default: 8760, or the tree's own")
+    tree.add_argument("--approximation", choices=["rare-event", "mcub"], help="default: none, but exact")
+    tree.add_argument("--on", **REPEATED, metavar="NAME", help="what if this event or gate has occurred")
+    tree.add_argument("--off", **REPEATED, metavar="NAME", help="what if it cannot occur")
+    tree.add_argument("--probability-only", action="store_true", help="no cut sets and no importance")
+    tree.add_argument("--gates", action="store_true", help="add the figures of every gate")
+    tree.add_argument("--cut-sets", type=int, default=10, metavar="N", help="how many to list (default: %(default)s)")
+    tree.add_argument("--fussell-vesely", action="store_true", help="work it out on a very large tree too")
+    tree.add_argument("--node-budget", type=int, default=NODE_BUDGET, metavar="N", help="default: %(default)s")
+    tree.add_argument("--export", type=Path, metavar="FILE", help="write the tree as .xml, .json or .svg")
+    tree.add_argument("--json", action="store_true", help="print one JSON document")
+    doubt = tree.add_argument_group("uncertainty")
+    doubt.add_argument("--fuzzy", type=float, metavar="SPREAD", help="each probability ± this share, such as 0.3")
+    doubt.add_argument("--samples", type=int, metavar="N", help="propagate the uncertainty by Monte Carlo")
+    doubt.add_argument("--seed", type=int, metavar="N")
+    doubt.add_argument(
+        "--uncertainty",
+        choices=["triangular", "uniform", "lognormal", "none"],
+        help="of events without their own (default: triangular with --fuzzy, otherwise none)",
+    )
+    doubt.add_argument("--error-factor", type=float, default=3.0, help="of that lognormal (default: %(default)s)")
+    doubt.add_argument("--plain-sampling", action="store_true", help="in place of a Latin hypercube")
 
 
 def _add_reading_options(parser: argparse.ArgumentParser, map_help: str) -> Any:

@@ -30,13 +30,24 @@ def probability(share: float | None) -> str:
     return f"{share:.{max(2, -1 - math.floor(math.log10(nearest)))}%}"
 
 
+def chance(share: float | None, digits: int = 4) -> str:
+    """As fault trees give a probability: 0.07560 or 1.200e-03, with more digits where it would look like 1."""
+    if share is None:
+        return "—"
+    if share in (0, 1):
+        return f"{share:.0f}"
+    if 0.99 < share < 1:
+        return f"{share:.{min(max(digits, 1 - math.floor(math.log10(1 - share))), 16)}f}"
+    return rounded(share, digits) if abs(share) >= 0.01 else f"{share:.{digits - 1}e}"
+
+
 def exact(value: float) -> str:
     """A recorded value in full, without binary noise or trailing zeros."""
     return f"{value:,.12g}"
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    return f"{round(count):,} {noun}{'' if count == 1 else 's'}"
 
 
 def in_words(names: Iterable[str], conjunction: str = "and", most: int = 6) -> str:

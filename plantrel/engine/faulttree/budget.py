@@ -1,0 +1,14 @@
+"""How large a diagram may grow."""
+
+from plantrel.engine.errors import DataError
+
+NODE_BUDGET = 23_000_000
+FEWEST_NODES, MOST_NODES = 1000, 90_000_000
+
+
+class OverBudget(DataError):
+    def __init__(self, budget: int) -> None:
+        super().__init__(
+            f"The tree is too complex for an exact answer within the budget of {budget:,} diagram nodes. "
+            "Evaluate its sub-trees, force unlikely events off, or raise the budget."
+        )

@@ -1,0 +1,18 @@
+"""Compiles the kernels, or loads them from numba's cache, by using each once."""
+
+from plantrel.engine.faulttree.analysis import Analysis
+from plantrel.engine.faulttree.evaluation import Wanted, evaluate
+from plantrel.engine.faulttree.options import Options
+from plantrel.engine.faulttree.tree import Event, Gate, Tree
+
+
+def warm_up() -> None:
+    # Coherent, but not plainly so.
+    gates = [
+        Gate("top", inputs=("a", "only b")),
+        Gate("only b", "", "and", ("b", "not a")),
+        Gate("not a", "", "not", ("a",)),
+    ]
+    events = {name: Event(name, model="exponential", figures={"rate": 1e-4}) for name in "ab"}
+    tree = Tree("top", {gate.name: gate for gate in gates}, events, mission_hours=0)
+    evaluate(Analysis(tree, Options(budget=1000), {}), Wanted(every_gate=False))
