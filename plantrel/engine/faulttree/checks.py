@@ -27,6 +27,8 @@ class Problem(NamedTuple):
 def problems(tree: Tree, links: Mapping[str, Link | DataError]) -> list[Problem]:
     """`links` has, for each linked event, its data or why there are none."""
     found = [*_in_gates(tree), *_in_events(tree, links)]
+    if not found and tree.top in tree.gates:
+        return []
     used = {("gate" if name in tree.gates else "event", name) for name in tree.in_use}
     used |= {("group", tree.events[name].group) for name in tree.in_use if name in tree.events}
     missing = [Problem("gate", tree.top, "it is the top, but no gate has this name", True)] * (

@@ -24,7 +24,8 @@ class Encoding:
 def forced_by(tree: Tree, on: Sequence[str], off: Sequence[str]) -> dict[str, bool]:
     if both := [name for name in on if name in off]:
         raise DataError(f"{in_words(both)} cannot be forced both on and off.")
-    if absent := [f"“{name}”" for name in dict.fromkeys([*on, *off]) if name not in tree.in_use]:
+    known = set(tree.in_use)
+    if absent := [f"“{name}”" for name in dict.fromkeys([*on, *off]) if name not in known]:
         raise DataError(
             f"Nothing under the top “{tree.top}” is named {in_words(absent, 'or')}, so it cannot be forced."
         )
@@ -32,7 +33,7 @@ def forced_by(tree: Tree, on: Sequence[str], off: Sequence[str]) -> dict[str, bo
 
 
 def encode(tree: Tree, forced: Mapping[str, bool]) -> Encoding:
-    names = tree.under([tree.top], forced)
+    names = tree.under([tree.top], forced) if forced else tree.in_use
     events = [tree.events[name] for name in names if name in tree.events and name not in forced]
     beneath: dict[str, list[int]] = {event.name: [] for event in events if event.model != "house"}
     basics = [Basic(event.name, event) for event in events if event.model not in ("house", "common_cause")]

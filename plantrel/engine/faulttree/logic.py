@@ -23,7 +23,7 @@ class Logic:
     def __init__(self, events: int) -> None:
         self.events = events
         self.nodes = [LEAF] * (events + 1)
-        self._known: dict[Node, int] = {}
+        self._known: dict[tuple[int, ...], int] = {}
 
     @staticmethod
     def event(index: int) -> int:
@@ -32,7 +32,7 @@ class Logic:
     def all_of(self, inputs: Iterable[int]) -> int:
         distinct = dict.fromkeys(inputs)
         distinct.pop(TRUE, None)
-        if FALSE in distinct or any(each ^ 1 in distinct for each in distinct):
+        if FALSE in distinct or len({each | 1 for each in distinct}) < len(distinct):  # or a literal and its negation
             return FALSE
         return self._node(ALL, list(distinct)) if len(distinct) > 1 else next(iter(distinct), TRUE)
 
@@ -74,7 +74,7 @@ class Logic:
         return found
 
     def _node(self, needs: int, inputs: list[int]) -> int:
-        number = self._known.setdefault(Node(needs, tuple(sorted(inputs))), len(self.nodes))
+        number = self._known.setdefault((needs, *sorted(inputs)), len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(Node(needs, tuple(inputs)))
         return 2 * number

@@ -133,9 +133,10 @@ class Tree:
                 found.append(name)
             elif name not in seen:
                 seen.add(name)
-                pending.append((name, True))
-                if name not in stops:
-                    pending += [(each, False) for each in reversed(self.inputs(name))]
+                if name in self.gates and name not in stops:
+                    pending += [(name, True), *((each, False) for each in self.gates[name].inputs[::-1])]
+                else:
+                    found.append(name)
         return found
 
     @cached_property

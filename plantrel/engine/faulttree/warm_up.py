@@ -1,6 +1,11 @@
 """Compiles the kernels, or loads them from numba's cache, by using each once."""
 
+import gc
+
 from plantrel.engine.faulttree.analysis import Analysis
+from plantrel.engine.faulttree.diagrams.ordering import orders
+from plantrel.engine.faulttree.diagrams.refining import Refiner
+from plantrel.engine.faulttree.diagrams.simplify import simplify
 from plantrel.engine.faulttree.evaluation import Wanted, evaluate
 from plantrel.engine.faulttree.options import Options
 from plantrel.engine.faulttree.tree import Event, Gate, Tree
@@ -15,4 +20,9 @@ def warm_up() -> None:
     ]
     events = {name: Event(name, model="exponential", figures={"rate": 1e-4}) for name in "ab"}
     tree = Tree("top", {gate.name: gate for gate in gates}, events, mission_hours=0)
-    evaluate(Analysis(tree, Options(budget=1000), {}), Wanted(every_gate=False))
+    analysis = Analysis(tree, Options(budget=1000), {})
+    evaluate(analysis, Wanted(every_gate=False))
+    graph = simplify(analysis.encoding.logic, [analysis.encoding.literals["top"]])
+    Refiner(graph).best_from(next(orders(graph)))
+    # numba leaves very many objects behind. Unless they are set aside, a fork's collector walks and copies them all.
+    gc.freeze()

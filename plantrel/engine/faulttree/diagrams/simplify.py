@@ -50,8 +50,8 @@ class Graph:
                 pending += (-(each >> 1), *nodes[each >> 1].inputs)
         found = set()
         for gate in self.gates:
-            earliest = min(first[each >> 1] for each in nodes[gate].inputs)
-            latest = max(last[each >> 1] for each in nodes[gate].inputs)
+            inputs = [each >> 1 for each in nodes[gate].inputs]
+            earliest, latest = min(map(first.__getitem__, inputs)), max(map(last.__getitem__, inputs))
             if first[gate] < earliest and latest < left[gate]:
                 found.add(gate)
             first[gate], last[gate] = min(first[gate], earliest), max(last[gate], latest)
