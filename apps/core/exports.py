@@ -19,6 +19,8 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
+    "xml": "application/xml",
+    "svg": "image/svg+xml",
 }
 
 

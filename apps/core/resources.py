@@ -83,6 +83,7 @@ class Resource(Listing):
     form: type[RecordForm] = RecordForm
     serializer: type[RecordSerializer] = RecordSerializer
     bulky: tuple[str, ...] = ()  # fields that the record's page does not print
+    importable: bool = True  # from a table
     starts_now: bool = False  # a new one opens with the present minute as its time
 
     @property

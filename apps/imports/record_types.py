@@ -112,7 +112,8 @@ def register(kind: type[RecordType], *models: type[Record]) -> None:
 
 def record_types() -> dict[str, RecordType]:
     if not _BUILT:
-        _BUILT.update({each.slug: _SPECIAL.get(model, RecordType)(each) for model, each in RESOURCES.items()})
+        importable = (each for each in RESOURCES.values() if each.importable)
+        _BUILT.update({each.slug: _SPECIAL.get(each.model, RecordType)(each) for each in importable})
     return _BUILT
 
 

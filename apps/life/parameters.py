@@ -14,7 +14,7 @@ from apps.core.models import Plant
 from apps.life.models import LifeSample
 from apps.life.sampling.rules import SUBJECTS
 from apps.life.time_bases import TIME_BASES
-from apps.runs.parameters import ParametersForm
+from apps.runs.parameters import ParametersForm, choice
 from plantrel.engine.errors import DataError
 from plantrel.engine.life.options import (
     BOUNDS,
@@ -33,13 +33,6 @@ LOG_PARAMETERS = (
 )
 FLEET_PARAMETERS = ("pooled_plants", "unlisted_units")
 FIT_OPTIONS = ("distribution", "method", "positions", "bounds", "confidence", "fixed_shape")
-
-
-def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
-    """The first is the default."""
-    return forms.ChoiceField(
-        label=label, choices=list(choices.items()), initial=next(iter(choices)), help_text=help_text
-    )
 
 
 def positive(label: str, help_text: str = "") -> NumberField:

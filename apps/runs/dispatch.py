@@ -1,6 +1,7 @@
 """Any work's way to a worker: prompt, claim, heartbeat and cancelling."""
 
 import logging
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from celery import current_app
@@ -36,23 +37,36 @@ def claim(model: type[W], key: int, **noted: Any) -> tuple[W, QuerySet[W]] | Non
     return work, model._default_manager.filter(pk=key, state=Work.State.RUNNING, attempts=work.attempts + 1)
 
 
-def supervise(mine: QuerySet[Any], task: Task) -> Any:
+def limits() -> Limits:
+    return Limits(settings.RUN_SECONDS, settings.RUN_MEMORY_MB)
+
+
+def alive(mine: QuerySet[Any], progress: float) -> bool:
+    """Sends a heartbeat, and tells whether the work is still wanted from this worker."""
+    try:
+        return bool(mine.update(heartbeat_at=timezone.now(), progress=progress))
+    except DatabaseError:
+        logger.warning("A job missed a heartbeat", exc_info=True)
+        close_old_connections()
+        return True
+
+
+def fail(mine: QuerySet[Any], error: str) -> None:
+    mine.update(state=Work.State.FAILED, finished_at=timezone.now(), error=error)
+
+
+def supervise(mine: QuerySet[Any], task: Task, wanted: Callable[[], bool] = lambda: True) -> Any:
     """What the task returns from a process of its own; None if it was abandoned, or failed, which is recorded."""
 
     def heartbeat(progress: float) -> bool:
-        try:
-            return bool(mine.update(heartbeat_at=timezone.now(), progress=progress))
-        except DatabaseError:
-            logger.warning("A job missed a heartbeat", exc_info=True)
-            close_old_connections()
-            return True
+        return alive(mine, progress) and wanted()
 
     try:
-        return run_isolated(task, Limits(settings.RUN_SECONDS, settings.RUN_MEMORY_MB), heartbeat)
+        return run_isolated(task, limits(), heartbeat)
     except Abandoned:
         return None
     except Failed as failure:
-        mine.update(state=Work.State.FAILED, finished_at=timezone.now(), error=str(failure))
+        fail(mine, str(failure))
         return None
 
 

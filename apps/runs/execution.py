@@ -6,8 +6,9 @@ from typing import Any
 
 from django.utils import timezone
 
+from apps.runs import chunks
 from apps.runs.dispatch import claim, supervise
-from apps.runs.kinds import KINDS, Job
+from apps.runs.kinds import KINDS, Job, Json
 from apps.runs.models import Run
 from plantrel import __version__
 
@@ -16,13 +17,16 @@ def execute(run_id: int) -> None:
     """Does nothing unless the run is waiting, so a message may arrive twice, or late."""
     if claimed := claim(Run, run_id, engine_version=__version__):
         run, mine = claimed
-        if outcome := supervise(mine, lambda report: _analyse(run, report)):
+        done = chunks.compute_all(run, mine)
+        first = chunks.SHARE_OF_RUN if done else 0
+        if done is not None and (outcome := supervise(mine, lambda report: _analyse(run, done, first, report))):
             mine.update(state=Run.State.SUCCEEDED, finished_at=timezone.now(), progress=1, **json.loads(outcome))
+        chunks.drop_spent()
 
 
-def _analyse(run: Run, report: Callable[[float], None]) -> str:
-    kind = KINDS[run.kind]
-    job = Job(run.parameters, run.inputs["data"], run.inputs["context"], run.seed, lambda done: report(0.9 * done))
+def _analyse(run: Run, done: list[Json], first: float, report: Callable[[float], None]) -> str:
+    kind, job = KINDS[run.kind], Job.of(run, lambda share: report(first + (0.9 - first) * share), done)
+    report(first)
     result = kind.compute(job)
     report(0.9)
     outcome: dict[str, Any] = {"result": result, "figures": kind.draw(job, result)}

@@ -34,6 +34,10 @@ class Limits:
     seconds: float
     memory_mb: int
 
+    @property
+    def too_long(self) -> str:
+        return f"The job passed its time limit of {self.seconds:g} seconds (PLANTREL_RUN_SECONDS)."
+
 
 def run_isolated(work: Task, limits: Limits, heartbeat: Callable[[float], bool]) -> Any:
     """`work` is given a function to report progress; `heartbeat` is given that progress."""
@@ -87,7 +91,7 @@ def _watch(child: psutil.Process, receiver: Connection, limits: Limits, heartbea
             progress = value
         now = time.monotonic()
         if now - started > limits.seconds:
-            raise Failed(f"The job passed its time limit of {limits.seconds:g} seconds (PLANTREL_RUN_SECONDS).")
+            raise Failed(limits.too_long)
         with contextlib.suppress(psutil.NoSuchProcess):  # it has just ended; the pipe tells how
             if child.memory_info().rss > limits.memory_mb * 2**20:
                 raise Failed(f"The job passed its memory limit of {limits.memory_mb:,} MB (PLANTREL_RUN_MEMORY_MB).")

@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from apps.core.models import Plant, PlantScoped
+from apps.runs.models import Run
 from apps.runs.parameters import ParametersForm
 from plantrel.engine.errors import DataError
 from plantrel.formats.export import Rows
@@ -44,6 +45,18 @@ class Job:
     context: Json
     seed: int
     report_progress: Callable[[float], None]
+    chunks: Sequence[Json] = ()  # the results of a split kind's chunks, in order
+
+    @classmethod
+    def of(cls, run: Run, report_progress: Callable[[float], None], chunks: Sequence[Json] = ()) -> "Job":
+        return cls(run.parameters, run.inputs["data"], run.inputs["context"], run.seed, report_progress, chunks)
+
+
+class Split(NamedTuple):
+    """Work that is spread over the workers before `compute`. A chunk's result must depend only on its index."""
+
+    count: Callable[[Job], int]
+    compute: Callable[[Job, int], Json]
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,7 @@ class Kind:
     template: str
     setup_route: str  # the page that takes the parameters
     warm_up: Callable[[], None] = lambda: None  # slow imports and compilation, which a worker does once, at its start
+    split: Split | None = None
 
 
 KINDS: dict[str, Kind] = {}

@@ -86,6 +86,23 @@ class Run(PlantScoped, Work):
         return runs.exclude(pk__in=RunSource.objects.exclude(plant__in=user.plants_as(cls.readers)).values("run"))
 
 
+class Chunk(Work):
+    """A share of a run's computation, which any worker may take. It lasts only until its run has ended."""
+
+    task = "plantrel.execute_chunk"
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
+    index = models.PositiveIntegerField()
+    result = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ("index",)
+        constraints = [models.UniqueConstraint("run", "index", name="chunk_of_run")]
+
+    def __str__(self) -> str:
+        return f"Chunk {self.index} of run {self.run_id}"
+
+
 class RunSource(models.Model):
     """Another plant whose records a run used."""
 

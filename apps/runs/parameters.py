@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -25,6 +26,13 @@ JSON_TYPES: list[tuple[Any, dict[str, Any], tuple[type, ...]]] = [
     (forms.DateField, {"type": "string", "format": "date"}, (str,)),
     (forms.Field, {"type": "string"}, (str,)),
 ]
+
+
+def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
+    """The first is the default."""
+    return forms.ChoiceField(
+        label=label, choices=list(choices.items()), initial=next(iter(choices)), help_text=help_text
+    )
 
 
 class ParametersForm(forms.Form):

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from apps.runs.chunks import drop_spent
 from apps.runs.dispatch import prompt
 from apps.runs.models import Work
 
@@ -18,6 +19,7 @@ MOST_PROMPTS = 20
 
 def sweep() -> None:
     if not _writers_were_held_up():
+        drop_spent()
         for model in Work.__subclasses__():
             _requeue_orphans(model)
             _prompt_again(model)

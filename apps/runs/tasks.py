@@ -3,14 +3,19 @@ from typing import Any
 from celery import shared_task, signals
 from django.db import connections
 
-from apps.runs import execution, recovery
+from apps.runs import chunks, execution, recovery
 from apps.runs.kinds import KINDS
-from apps.runs.models import Run
+from apps.runs.models import Chunk, Run
 
 
 @shared_task(name=Run.task)
 def execute_run(run_id: int) -> None:
     execution.execute(run_id)
+
+
+@shared_task(name=Chunk.task)
+def execute_chunk(chunk_id: int) -> None:
+    chunks.execute(chunk_id)
 
 
 @signals.worker_init.connect

@@ -32,6 +32,7 @@ SYMBOLS = {
 LOOK = {"symbols": SYMBOLS, "column": COLUMN, "row": ROW, "width": BOX_WIDTH, "height": BOX_HEIGHT}
 LOOK |= {"symbolTop": SYMBOL_TOP, "bus": BUS, "lineLength": LINE_LENGTH, "lines": LINES}
 INK, MUTED, WEAK = "#1c2833", "#4b5866", "#b3321f"
+SYMBOL_LOOK = f'fill="#fff" stroke="{INK}" stroke-width="1.4"'
 
 
 def whole_drawing(tree: Tree, title: str, result: Result) -> str:
@@ -50,7 +51,8 @@ def _svg(tree: Tree, placed: list[Placed], title: str, result: Result) -> str:
     width = max(COLUMN * (max(node.column for node in placed) + 1), 9 * len(title) + 12)
     height = top + ROW * max(node.row for node in placed) + BUS
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" viewBox="0 0 {width:.0f} {height}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" '
+        f'viewBox="0 0 {width:.0f} {height}" '
         f'font-family="system-ui, Arial, sans-serif" font-size="11" text-anchor="middle" fill="{INK}">',
         '<rect width="100%" height="100%" fill="#fff"/>',
         f'<text x="6" y="20" text-anchor="start" font-size="15" font-weight="600">{escape(title)}</text>' * bool(title),
@@ -59,9 +61,8 @@ def _svg(tree: Tree, placed: list[Placed], title: str, result: Result) -> str:
         parts.append(f'<g transform="translate({COLUMN * (node.column + 0.5):.0f} {top + ROW * node.row})">')
         for each in sorted(node.inputs, key=lambda each: (node.name, each.name) in weak):
             look = f'stroke="{WEAK}" stroke-width="2.5"' if (node.name, each.name) in weak else f'stroke="{MUTED}"'
-            parts.append(
-                f'<path d="M0 {SYMBOL_TOP + 20}V{BUS}H{COLUMN * (each.column - node.column):.0f}V{ROW}" fill="none" {look}/>'
-            )
+            across = COLUMN * (each.column - node.column)
+            parts.append(f'<path d="M0 {SYMBOL_TOP + 20}V{BUS}H{across:.0f}V{ROW}" fill="none" {look}/>')
         parts += (*_node(tree, node, figures.get(node.name)), "</g>")
     return "\n".join([*filter(None, parts), "</svg>\n"])
 
@@ -79,13 +80,14 @@ def _node(tree: Tree, node: Placed, figures: Result | None) -> Iterator[str]:
     if tree.label(node.name) != node.name:
         yield f'<text y="{BOX_HEIGHT - 7}" font-size="10" fill="{MUTED}">{escape(_wrapped(node.name, 1)[0])}</text>'
     yield f'<path d="M0 {BOX_HEIGHT}V{SYMBOL_TOP}" stroke="{MUTED}"/>'
-    yield f'<path transform="translate(0 {SYMBOL_TOP})" d="{SYMBOLS[symbol]}" fill="#fff" stroke="{INK}" stroke-width="1.4"/>'
+    yield f'<path transform="translate(0 {SYMBOL_TOP})" d="{SYMBOLS[symbol]}" {SYMBOL_LOOK}/>'
     if mark:
         yield f'<text y="{SYMBOL_TOP + 27}" font-size="10">{mark}</text>'
     if node.page:
         yield f'<text x="-21" y="{SYMBOL_TOP + 14}" text-anchor="end">page {node.page}</text>'
     if figures and not continued:
-        yield f'<text x="21" y="{SYMBOL_TOP + 8}" text-anchor="start" font-weight="600">{chance(figures["probability"], 3)}</text>'
+        figure = chance(figures["probability"], 3)
+        yield f'<text x="21" y="{SYMBOL_TOP + 8}" text-anchor="start" font-weight="600">{figure}</text>'
 
 
 def _symbol(tree: Tree, node: Placed) -> tuple[str, str]:
@@ -110,7 +112,7 @@ def _symbol(tree: Tree, node: Placed) -> tuple[str, str]:
 
 def _wrapped(text: str, most: int = LINES) -> list[str]:
     """A Chinese or Korean character is twice as wide as a letter."""
-    lines, rest = [], " ".join(text.split())
+    lines, rest = list[str](), " ".join(text.split())
     while rest and len(lines) < most:
         used = end = 0
         while end < len(rest) and (used := used + 1 + (unicodedata.east_asian_width(rest[end]) in "WF")) <= LINE_LENGTH:

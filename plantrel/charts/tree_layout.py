@@ -33,7 +33,7 @@ def one_sheet(tree: Tree) -> list[Placed]:
 
 
 def pages(tree: Tree) -> list[list[Placed]]:
-    heads, found = [Placed(tree.top, 0)], []
+    heads, found = [Placed(tree.top, 0)], list[list[Placed]]()
     numbers = {heads[0].key: 1}
     for head in heads:
         placed, columns = [head], 1

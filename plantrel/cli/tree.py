@@ -82,7 +82,7 @@ def _check(arguments: Namespace) -> None:
 
 def _compute(analysis: Analysis, arguments: Namespace) -> Json:
     if arguments.probability_only:
-        result = probability_only(analysis) | {"cut_set_count": None, "importance": {}}
+        result: Json = probability_only(analysis) | {"cut_set_count": None, "importance": {}}
     else:
         result = evaluate(analysis, Wanted(arguments.gates, arguments.cut_sets, arguments.fussell_vesely))
     if arguments.fuzzy is not None:

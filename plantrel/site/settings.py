@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "apps.logs",
     "apps.imports",
     "apps.life",
+    "apps.faulttrees",
     "apps.grid",
     "apps.dashboard",
     "django.contrib.auth",

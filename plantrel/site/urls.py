@@ -7,15 +7,18 @@ from apps.core.api.people import MeView, TokenViewSet
 from apps.core.api.viewsets import ChangeViewSet, viewset_for
 from apps.core.resources import RESOURCES
 from apps.core.urls import resource_urls
+from apps.faulttrees.api import FaultTreeViewSet
 from apps.imports.api import ImportViewSet
 from apps.life.api import AdoptView
 from apps.logs.api import TimelineView
 from apps.runs.api import RunViewSet
 
+OWN_VIEWSETS = {FaultTreeViewSet.listing.model: FaultTreeViewSet}
+
 router = DefaultRouter()
 router.include_format_suffixes = False
 for resource in RESOURCES.values():
-    router.register(resource.slug, viewset_for(resource), basename=resource.name)
+    router.register(resource.slug, OWN_VIEWSETS.get(resource.model) or viewset_for(resource), basename=resource.name)
 router.register("changes", ChangeViewSet, basename="change")
 router.register("imports", ImportViewSet, basename="import")
 router.register("runs", RunViewSet, basename="run")
@@ -34,6 +37,7 @@ api = [
 urlpatterns = [
     path("", include("apps.dashboard.urls")),
     path("", include("apps.core.urls")),
+    path("", include("apps.faulttrees.urls")),
     path("imports/", include("apps.imports.urls")),
     path("life/", include("apps.life.urls")),
     path("runs/", include("apps.runs.urls")),

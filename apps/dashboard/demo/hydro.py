@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from apps.assets.models import Component, ComponentType, MeterReading, Unit
 from apps.core.models import Plant
+from apps.dashboard.demo import hydro_trees
 from apps.dashboard.demo.building import add, run
 from apps.life import analyses
 from apps.life.models import LifeModel
@@ -51,6 +52,7 @@ def load() -> None:
     run(analyses.REPAIRABLE, units=units)
     run(analyses.AVAILABILITY, plant=plant.pk, period="year")
     _plan_the_shear_pins(plant)
+    hydro_trees.load(plant, STUDY)
 
 
 def _plan_the_shear_pins(plant: Plant) -> None:

@@ -10,10 +10,10 @@ from django.core.exceptions import ValidationError
 from apps.assets.models import Unit
 from apps.core.fields import DayField, RecordChoiceField, RecordsChoiceField
 from apps.core.models import Plant
-from apps.life.parameters import WindowParameters, choice
+from apps.life.parameters import WindowParameters
 from apps.life.sampling.outages import Logged, gather_outages
 from apps.runs.kinds import Job, Json, Kind
-from apps.runs.parameters import INCOMPLETE
+from apps.runs.parameters import INCOMPLETE, choice
 from apps.runs.results import facts_sheet, records_sheet, with_remarks
 from plantrel.charts.availability import availability_charts
 from plantrel.engine.life.availability import FORCED, Hours, Span, Tally, UnitLog, pareto, tally

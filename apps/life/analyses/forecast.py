@@ -8,12 +8,12 @@ import numpy as np
 
 from apps.assets.models import Unit
 from apps.core.fields import DayField, NumberField, RecordChoiceField, TypedNumber
-from apps.life.parameters import choice, confidence_field
+from apps.life.parameters import confidence_field
 from apps.life.sampling.series import gather_series
 from apps.life.sources import estimate_of
 from apps.life.time_bases import YEAR
 from apps.runs.kinds import Job, Json, Kind
-from apps.runs.parameters import ParametersForm
+from apps.runs.parameters import ParametersForm, choice
 from apps.runs.results import facts_sheet, records_sheet, with_remarks
 from plantrel.charts.forecast import forecast_charts
 from plantrel.engine.life.figures import with_bounds

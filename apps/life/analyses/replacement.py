@@ -7,12 +7,12 @@ from django.core.exceptions import ValidationError
 from apps.core.fields import RecordChoiceField
 from apps.core.models import User
 from apps.life.models import LifeModel
-from apps.life.parameters import choice, confidence_field, positive
+from apps.life.parameters import confidence_field, positive
 from apps.life.sources import Source, estimate_of, offer_fits
 from apps.life.time_bases import TIME_BASES, YEAR
 from apps.runs.kinds import Inputs, Job, Json, Kind, stored
 from apps.runs.models import Run
-from apps.runs.parameters import INCOMPLETE, ParametersForm
+from apps.runs.parameters import INCOMPLETE, ParametersForm, choice
 from apps.runs.results import columns_sheet, facts_sheet, with_remarks
 from plantrel.charts.replacement import replacement_charts
 from plantrel.engine.life.replacement import POLICIES, Costs, replacement_policy

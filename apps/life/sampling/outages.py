@@ -55,10 +55,10 @@ class Log(NamedTuple):
 def gather_outages(parameters: Json, earlier: Json | None) -> Inputs:
     plant, units = _units(parameters)
     now = timezone.now().replace(microsecond=0)
-    end, how_it_ends = _end(plant, units, parameters["until"], earlier, now)
+    end, how_it_ends = analysed_end(plant, units, parameters["until"], earlier, now)
     first = log_start(plant, end)
     guessed = None if parameters["since"] else first.assumed or first.first_entry
-    begins = {unit: _begin(unit, guessed) for unit in units}
+    begins = {unit: records_begin(unit, guessed) for unit in units}
     start = _start(plant, parameters, end, list(begins.values()))
     labels, edges = periods_between(plant, start, end, parameters["period"])
     if len(labels) > MOST_PERIODS or len(labels) * len(units) > MOST_CELLS:
@@ -131,7 +131,7 @@ def _units(parameters: Json) -> tuple[Plant, list[Unit]]:
     return plant, units
 
 
-def _end(
+def analysed_end(
     plant: Plant, units: list[Unit], until: str | None, earlier: Json | None, now: datetime
 ) -> tuple[datetime, str]:
     """An earlier run keeps its end, unless these units have logged something since."""
@@ -144,7 +144,7 @@ def _end(
     return end, ", after which it has been silent for unusually long" * (end < limit)
 
 
-def _begin(unit: Unit, guessed: datetime | None) -> datetime | None:
+def records_begin(unit: Unit, guessed: datetime | None) -> datetime | None:
     days = [day for day in (unit.first_firing, unit.records_begin) if day]
     return clock.start_of_day(max(days), unit.zone) if days else guessed
 

@@ -57,7 +57,7 @@ def gather_series(parameters: Json, earlier: Json | None) -> Inputs:
     ageing = Ageing(
         unit, moment, logged_until, {name: parameters[f"{name}_per_year"] for name in ("hours", "starts", "eoh")}
     )
-    ages = _ages(series, ageing)
+    ages = ages_by_model(series.modelled, ageing)
     sources = {str(model.pk): Source.of_model(model) for model in series.modelled.values()}
     overhaul = _next_overhaul(unit, moment, parameters["next_overhaul"])
     nothing = (
@@ -119,9 +119,9 @@ def _series(unit: Unit, today: date) -> Series:
     return series
 
 
-def _ages(series: Series, ageing: Ageing) -> dict[int, Age]:
+def ages_by_model(modelled: dict[Component, LifeModel], ageing: Ageing) -> dict[int, Age]:
     by_rules = defaultdict(list)
-    for component, model in series.modelled.items():
+    for component, model in modelled.items():
         own = {name: getattr(model, name) for name in ("time_base", *AGE_RULES)}
         fitted = model.run.parameters if model.run else {}
         by_rules[Rules.of(fitted | own | {"since": None, "until": None})].append(component)

@@ -114,7 +114,8 @@ READERS: dict[str, Reader] = {
 def from_document(document: Any) -> Tree:
     given = _read("The tree", document, ("format", *SETTINGS, *LISTS), "top")
     given.pop("format", None)
-    for key, make in zip(LISTS, (_gate, _event, _group, _parameter), strict=True):
+    makers: tuple[Callable[[str, Any], Any], ...] = _gate, _event, _group, _parameter
+    for key, make in zip(LISTS, makers, strict=True):
         entries, given[key] = given.get(key, ()), {}
         for place, entry in enumerate(entries, 1):
             name = entry.get("name") if isinstance(entry, dict) else None

@@ -49,7 +49,7 @@ def probability_only(analysis: Analysis) -> Json:
 
 
 def evaluate(analysis: Analysis, wanted: Wanted, progress: Callable[[float], None] = lambda _: None) -> Json:
-    result = probability_only(analysis) | {"coherent": analysis.coherent}
+    result: Json = probability_only(analysis) | {"coherent": analysis.coherent}
     progress(0.3)
     _add_cut_sets(result, analysis, wanted.cut_sets)
     progress(0.5)
@@ -132,5 +132,6 @@ def _summary(result: Json, analysis: Analysis) -> str:
         text += f". It has {counted(result['cut_set_count'], 'minimal cut set')}"
     for name, measures in islice(result["importance"].items(), 1):
         if (measures["criticality"] or 0) > 0:
-            text += f". The most critical event is “{tree.label(name)}”: without it the probability falls by {100 * measures['criticality']:.3g}%"
+            text += f". The most critical event is “{tree.label(name)}”: "
+            text += f"without it the probability falls by {100 * measures['criticality']:.3g}%"
     return f"{text}."

@@ -1,7 +1,7 @@
 """A fault tree as people write it. It may be a draft: `checks` says what keeps it from being evaluated."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 Figure = float | str  # a number, or an expression
@@ -156,6 +156,17 @@ class Tree:
             if event.model == "common_cause" and event.group in found:
                 found[event.group].append(event.name)
         return {name: sorted(members) for name, members in found.items()}
+
+    def pruned(self) -> "Tree":
+        """Without the gates, events and groups that the top does not depend on."""
+        used = set(self.in_use)
+        groups = {event.group for event in self.events.values() if event.name in used and event.group}
+        return replace(
+            self,
+            gates={name: gate for name, gate in self.gates.items() if name in used},
+            events={name: each for name, each in self.events.items() if name in used or each.group in groups},
+            groups={name: group for name, group in self.groups.items() if name in groups},
+        )
 
     def label(self, name: str) -> str:
         node = self.gates.get(name) or self.events.get(name)

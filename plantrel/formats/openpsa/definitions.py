@@ -93,7 +93,10 @@ class Definitions:
         for tag, elements in self.skipped.items():
             names = dict.fromkeys(each.attributes.get("name") for each in elements)
             named = f" ({in_words(filter(None, names))})" * any(names)
-            yield f"{elements[0].place}: <{tag}>{named} is not supported, and was left out. No fault tree's result depends on it."
+            yield (
+                f"{elements[0].place}: <{tag}>{named} is not supported, and was left out. "
+                "No fault tree's result depends on it."
+            )
 
     def _define(self, kind: str, element: Element, path: tuple[str, ...], private: bool, group: str = "") -> None:
         full = ".".join((*path, element.need("name")))

@@ -35,7 +35,11 @@ def contents(slug, plant):
 
 
 def test_the_command_knows_every_type():
-    assert set(IMPORT_TYPES) == {each.slug for each in RESOURCES.values()} == {*IN_ORDER, "plants", "users"}
+    assert (
+        set(IMPORT_TYPES)
+        == {each.slug for each in RESOURCES.values() if each.importable}
+        == {*IN_ORDER, "plants", "users"}
+    )
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])

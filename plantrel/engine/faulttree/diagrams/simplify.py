@@ -104,7 +104,7 @@ def _merged(graph: Graph) -> Graph:
 
 def _factored(graph: Graph) -> Graph | None:
     """a·b + a·c becomes a·(b + c), and its dual likewise. None if there is nothing to take out."""
-    nodes, shared = graph.logic.nodes, {}
+    nodes, shared = graph.logic.nodes, dict[int, int]()
     for gate in graph.gates:
         terms = [each for each in nodes[gate].inputs if each & 1 and each >> 1 in graph.private]
         if nodes[gate].needs == ALL and len(terms) > 1:

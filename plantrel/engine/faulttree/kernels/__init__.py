@@ -15,6 +15,7 @@ Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Slots = NDArray[np.uint32]
 Floats = NDArray[np.float64]
+widened: Any = np.int64  # so that a kernel is compiled for one width of integer
 
 
 def kernel(function: Function) -> Function:

@@ -3,9 +3,7 @@
 A low edge is never negated, so a plain edge is a function that is false while no event has occurred.
 """
 
-import numpy as np
-
-from plantrel.engine.faulttree.kernels import Ints, Longs, Slots, kernel
+from plantrel.engine.faulttree.kernels import Ints, Longs, Slots, kernel, widened
 from plantrel.engine.faulttree.kernels.table import (
     CACHE_MASK,
     COUNT,
@@ -125,7 +123,7 @@ def find_decrease(nodes: Ints, slots: Slots, cache: Ints, stack: Ints, state: Lo
     """Moves PLACE to the first node that its event can turn from true to false, or to `count`. False if it paused."""
     for place in range(max(state[PLACE], 1), count):
         state[PLACE] = place
-        found = conjoin(nodes, slots, cache, stack, state, np.int64(nodes[place, LOW]), nodes[place, HIGH] ^ 1)
+        found = conjoin(nodes, slots, cache, stack, state, widened(nodes[place, LOW]), nodes[place, HIGH] ^ 1)
         if found:
             return found != PAUSED
     state[PLACE] = count

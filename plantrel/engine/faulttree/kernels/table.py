@@ -25,8 +25,7 @@ INDEX_BITS, MARK_SHIFT = 27, 29
 INDEX_MASK = 2**INDEX_BITS - 1
 
 
-@intrinsic
-def prefetch(_: Any, array: Any, row: Any) -> Any:
+def _prefetch(_: Any, array: Any, row: Any) -> Any:
     """Has the processor fetch a row that will soon be read. Large diagrams spend most of their time on such waits."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -40,6 +39,9 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
         builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # to read, keep close, data
 
     return types.void(array, row), generate
+
+
+prefetch: Any = intrinsic(_prefetch)
 
 
 @kernel
@@ -61,7 +63,7 @@ def append(nodes: Ints, slots: Slots, state: Longs, level: int, low: int, high: 
     state[COUNT] = index + 1
     nodes[index, LEVEL], nodes[index, LOW], nodes[index, HIGH] = level, low, high
     prefetch(slots, code_of(level, low, high) & state[SLOT_MASK])
-    return 2 * index  # type: ignore[no-any-return]
+    return 2 * index
 
 
 @kernel
@@ -90,7 +92,7 @@ def unique(nodes: Ints, slots: Slots, state: Longs, level: int, low: int, high: 
         if slots[place] >> INDEX_BITS == mark:
             index = slots[place] & INDEX_MASK
             if nodes[index, LOW] == low and nodes[index, HIGH] == high and nodes[index, LEVEL] == level:
-                return 2 * index  # type: ignore[no-any-return]
+                return 2 * index
         place = place + 1 & mask
     return append(nodes, slots, state, level, low, high)
 

@@ -1,8 +1,6 @@
 """Families of sets as zero-suppressed diagrams, in the same kind of store: 0 has no set, and 1 only the empty one."""
 
-import numpy as np
-
-from plantrel.engine.faulttree.kernels import Floats, Ints, Longs, Slots, kernel
+from plantrel.engine.faulttree.kernels import Floats, Ints, Longs, Slots, kernel, widened
 from plantrel.engine.faulttree.kernels.table import (
     CACHE_MASK,
     COUNT,
@@ -97,7 +95,7 @@ def minimal_solutions(
         state[PLACE] = edge
         if solutions[edge]:
             node = diagram[edge >> 1]
-            low, either = np.int64(solutions[node[LOW] ^ edge & 1]), np.int64(solutions[node[HIGH] ^ edge & 1])
+            low, either = widened(solutions[node[LOW] ^ edge & 1]), widened(solutions[node[HIGH] ^ edge & 1])
             high = without(nodes, slots, cache, stack, state, either, low, not monotone)
             if high == PAUSED or state[COUNT] >= state[ROOM]:
                 return False

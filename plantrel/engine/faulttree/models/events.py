@@ -75,7 +75,7 @@ class Events:
 
     @quietly
     def at_least_in_state(self) -> Floats:
-        """A column for each state from 1 up. A repair time is taken as exponential, and no repair as the worst state."""
+        """A column for each state from 1 up. A repair time is exponential, and no repair is the worst state."""
         scope, lengths = self.scope([self.tree.mission_hours]), np.array([0, *self.tree.state_hours])
         found = np.repeat(self.status(scope).down, len(lengths), axis=1)
         for row, (name, source, _) in enumerate(self.basics):

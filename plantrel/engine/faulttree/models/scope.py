@@ -104,7 +104,7 @@ class Scope:
             self.kinks.append(given.get("delay", 0.0))
             return curves.weibull(given["scale"], given["shape"], given.get("delay", 0.0), time)
         if model == "periodic":
-            first = given.get("first_test", given["interval"])
+            first: Values = given.get("first_test", given["interval"])
             self._note_tests(float(np.mean(first)), float(np.mean(given["interval"])), repair)
             return curves.periodic(given["rate"], repair, given["interval"], first, time)
         if repair is None:
@@ -155,7 +155,7 @@ class Scope:
             if (figure := self.parameters[name].value) in (None, ""):
                 raise DataError(f"the parameter “{name}” has no value")
             try:
-                expression = expression_of(figure)  # type: ignore[arg-type]
+                expression = expression_of(figure)
                 needed = [each for each in parameters_in(expression) if each not in self._known]
                 if not needed:
                     self._known[name] = self.value(expression)

@@ -1,0 +1,68 @@
+from django.db import models
+from django.utils import timezone
+
+from apps.assets.models import Unit
+from apps.core.models import Plant, PlantScoped, Record, User, unique_name
+from apps.runs.kinds import Json
+from plantrel.engine.errors import DataError
+from plantrel.engine.faulttree.document import to_document
+from plantrel.engine.faulttree.tree import Gate, Tree
+from plantrel.engine.numbers import counted
+
+
+class FaultTree(Record):
+    """Its gates and events are in its revisions."""
+
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="fault_trees")
+    name = models.CharField(max_length=200)
+    unit = models.ForeignKey(
+        Unit,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="fault_trees",
+        help_text="The unit that it describes. With one, the tree can be applied to like units too.",
+    )
+    simulated = models.BooleanField(default=False, help_text="Its figures are made up, and results will say so.")
+    notes = models.TextField(blank=True, help_text="What it covers, and where its figures come from.")
+    revision = models.PositiveIntegerField(default=0, editable=False, help_text="The current one; 0 until it is drawn.")
+
+    class Meta:
+        ordering = ("plant__name", "name")
+        constraints = [unique_name("fault_tree_name", "This plant has a fault tree of this name already.", "plant")]
+
+    @property
+    def lost_with_it(self) -> str:
+        count = self.revisions.count()
+        return f"Its diagram, in {counted(count, 'revision')}, is deleted for good. Export it first." * bool(count)
+
+    def document(self, number: int | None = None) -> Json:
+        """Of that revision, or else of the current one."""
+        number = self.revision if number is None else number
+        if not number:
+            return to_document(Tree("top", {"top": Gate("top", "Top event")}, {}))
+        if revision := self.revisions.filter(number=number).first():
+            return dict(revision.document)
+        raise DataError(f"“{self}” has no revision {number}.")
+
+
+class Revision(PlantScoped):
+    """One save of a tree. It never changes."""
+
+    plant_path = "tree__plant"
+
+    tree = models.ForeignKey(FaultTree, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField()
+    base = models.PositiveIntegerField(help_text="The revision that its author started from.")
+    set_aside = models.BooleanField(default=False, help_text="Someone else saved first, so it was never current.")
+    document = models.JSONField()
+    note = models.CharField(max_length=200, blank=True)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="tree_revisions")
+    created_at = models.DateTimeField("saved", default=timezone.now)
+
+    class Meta:
+        ordering = ("-number",)
+        constraints = [models.UniqueConstraint("tree", "number", name="revision_number")]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number} of {self.tree}"

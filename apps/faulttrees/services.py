@@ -1,0 +1,143 @@
+"""Making trees, and saving, restoring and merging their revisions."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+
+from apps.assets.models import Unit
+from apps.core.errors import Outdated, Refusal
+from apps.core.models import Plant, User
+from apps.core.services import lock_plant, require_write, save_record
+from apps.faulttrees.comparing import Merge, differences
+from apps.faulttrees.models import FaultTree, Revision
+from apps.faulttrees.starting import tree_of_components
+from apps.runs.kinds import Json
+from plantrel.engine.errors import DataError
+from plantrel.engine.faulttree.checks import problems
+from plantrel.engine.faulttree.document import LISTS, from_document, to_document
+from plantrel.engine.faulttree.tree import LINKED, Tree
+from plantrel.engine.numbers import counted
+from plantrel.formats.trees import read_tree
+
+MOST_ENTRIES = 50_000
+MERGED = "Merged revision {}"
+
+
+def parsed(document: Any) -> Tree:
+    tree = from_document(document)
+    if sum(len(getattr(tree, name)) for name in LISTS) > MOST_ENTRIES:
+        raise DataError(f"A stored tree has {MOST_ENTRIES:,} gates, events and parameters at most.")
+    if tree.top not in tree.gates:
+        raise DataError(f"The top, “{tree.top}”, is not one of the gates.")
+    return tree
+
+
+@transaction.atomic
+def save_revision(actor: User | None, tree: FaultTree, document: Any, base: int, note: str = "") -> Revision:
+    """`base` is the revision that was edited. If another has become current since, this one is kept but set aside."""
+    require_write(actor, tree)
+    document = to_document(parsed(document))
+    _lock(tree)
+    current = tree.revisions.filter(number=tree.revision).first()
+    if current and current.document == document:
+        return current
+    tree.document(base)  # it must exist, or there would be nothing to merge from
+    number = (tree.revisions.aggregate(last=Max("number"))["last"] or 0) + 1
+    revision = Revision(tree=tree, number=number, base=base, document=document, note=note[:200], user=actor)
+    revision.set_aside = base != tree.revision
+    revision.save()
+    if not revision.set_aside:
+        tree.revision = number
+    save_record(actor, tree, f"Revision {number} was set aside" if revision.set_aside else revision.note)
+    return revision
+
+
+@transaction.atomic
+def restore(actor: User, revision: Revision) -> Revision:
+    tree = revision.tree
+    require_write(actor, tree)
+    _lock(tree)
+    return save_revision(actor, tree, revision.document, tree.revision, f"Restored revision {revision.number}")
+
+
+@transaction.atomic
+def merge(actor: User, revision: Revision, prefer: str | None) -> Revision:
+    """Joins a revision that was set aside with the current one. `prefer` is "mine" or "theirs", for conflicts."""
+    tree = revision.tree
+    require_write(actor, tree)
+    _lock(tree)
+    if not revision.set_aside:
+        raise Refusal(f"Revision {revision.number} was not set aside, so there is nothing to merge.")
+    if earlier := merged_as(revision):
+        raise Refusal(f"Revision {revision.number} has been merged already, as revision {earlier}.")
+    merger = Merge(prefer == "mine")
+    document = merger.of(tree.document(revision.base), revision.document, tree.document())
+    if merger.conflicts and not prefer:
+        raise Refusal(f"Both revisions changed {', '.join(merger.conflicts[:20])}. Say whose changes to prefer.")
+    return save_revision(actor, tree, document, tree.revision, MERGED.format(revision.number))
+
+
+def merged_as(revision: Revision) -> int | None:
+    return revision.tree.revisions.filter(note=MERGED.format(revision.number)).values_list("number", flat=True).first()
+
+
+def clash(revision: Revision) -> Json:
+    """What the author of a revision that was set aside needs to decide on."""
+    tree, merger = revision.tree, Merge(True)
+    base, current = tree.document(revision.base), tree.revisions.get(number=tree.revision)
+    merger.of(base, revision.document, current.document)
+    return {
+        "detail": f"{current.user or 'The system'} saved revision {current.number} while you were editing. Yours is "
+        f"kept as revision {revision.number}, and is not current until it is merged or restored.",
+        "kept_as": revision.number,
+        "current": current.number,
+        "their_changes": differences(base, current.document),
+        "conflicts": merger.conflicts,
+    }
+
+
+@transaction.atomic
+def create(actor: User | None, tree: FaultTree, logic: Tree, note: str) -> FaultTree:
+    save_record(actor, tree, note)
+    save_revision(actor, tree, to_document(logic), 0, note)
+    return tree
+
+
+def start_from_unit(actor: User | None, unit: Unit) -> FaultTree:
+    tree = FaultTree(plant=unit.plant, unit=unit, name=_free_name(unit.plant, f"{unit} cannot generate"))
+    return create(actor, tree, tree_of_components(unit), "From the unit's components")
+
+
+def import_files(
+    actor: User, plant: Plant, files: Sequence[tuple[str, bytes]], name: str, top: str
+) -> tuple[FaultTree, list[str]]:
+    """The new tree, and the warnings. A draft is accepted: the editor flags what it lacks."""
+    require_write(actor, tree := FaultTree(plant=plant))
+    model = read_tree(files, top)
+    tree.name = name or _free_name(plant, model.title)
+    tree.notes = "\n".join(model.warnings)
+    linked = {event.name for event in model.tree.events.values() if event.model in LINKED}
+    faulty = {each.name for each in problems(model.tree, {})} - linked
+    warnings = [f"{counted(len(faulty), 'node')} cannot be evaluated yet, and the editor flags why."] * bool(faulty)
+    if linked:
+        warnings.append("Its linked events name components by id. Check them if the file is from another installation.")
+    return create(
+        actor, tree, model.tree, f"Imported from {', '.join(name for name, _ in files)}"
+    ), model.warnings + warnings
+
+
+def _lock(tree: FaultTree) -> None:
+    lock_plant(tree.plant)
+    try:
+        tree.refresh_from_db()
+    except FaultTree.DoesNotExist:
+        raise Outdated("Someone deleted this fault tree in the meantime.") from None
+
+
+def _free_name(plant: Plant, wanted: str) -> str:
+    taken = {name.casefold() for name in plant.fault_trees.values_list("name", flat=True)}
+    names = (wanted[:190] + f" ({number})" * (number > 1) for number in count(1))
+    return next(name for name in names if name.casefold() not in taken)

@@ -1,0 +1,166 @@
+from itertools import pairwise
+from typing import Any
+
+from django import template
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from apps.assets.models import Component, Unit
+from apps.core.models import User
+from apps.faulttrees.analyses import EVALUATION
+from apps.faulttrees.analyses.inputs import labelled_document
+from apps.faulttrees.models import FaultTree, Revision
+from apps.runs.kinds import Json
+from apps.runs.models import Run
+from apps.runs.services import is_stale
+from plantrel.charts.tree_drawing import LOOK
+from plantrel.engine.faulttree import tree as words
+from plantrel.engine.faulttree.document import EXTRAS
+from plantrel.engine.faulttree.options import METHODS
+from plantrel.engine.numbers import chance, exact, rounded
+
+register = template.Library()
+register.filter("chance", chance)
+register.filter("tree_method", lambda method: METHODS[method])
+RECENT_RUNS = 20
+OTHER_QUESTIONS = ("revision", "top", "mission_hours", "unit", "forced_on", "forced_off", "since", "until")
+VOCABULARY = {
+    "look": LOOK,
+    "gates": words.GATES,
+    "models": words.MODELS,
+    "figures": words.FIGURES,
+    "figureNames": words.FIGURE_NAMES,
+    "extras": EXTRAS,
+    "groupTypes": words.GROUP_TYPES,
+}
+
+
+def _last_evaluation(tree: FaultTree) -> Run | None:
+    """Of the tree as it stands, without options that would give other figures."""
+    runs = Run.objects.filter(kind=EVALUATION.name, subject=tree.reference, state=Run.State.SUCCEEDED)
+    plain = (
+        run
+        for run in runs.select_related("plant").defer("inputs", "result", "figures")[:RECENT_RUNS]
+        if run.parameters["method"] == "exact" and all(run.parameters[name] in (None, "") for name in OTHER_QUESTIONS)
+    )
+    return next(plain, None)
+
+
+@register.filter
+def evaluation_is_stale(tree: FaultTree) -> bool:
+    return bool((run := _last_evaluation(tree)) and is_stale(run))
+
+
+@register.simple_tag
+def units_to_start_from(user: User) -> QuerySet[Unit]:
+    return Unit.where_user_is(user, FaultTree.writers).filter(retired_on=None).select_related("plant")
+
+
+@register.simple_tag
+def editor_setup(tree: FaultTree, writable: bool) -> Json:
+    """What static/tree/editor.js starts from."""
+    components = Component.objects.filter(unit__plant=tree.plant).values_list("pk", "unit__name", "path")
+    return VOCABULARY | {
+        "id": tree.pk,
+        "writable": writable,
+        "api": reverse("api:faulttree-detail", args=[tree.pk]),
+        "runsApi": reverse("api:run-list"),
+        "runs": reverse("run-list"),
+        "lastRun": getattr(_last_evaluation(tree), "pk", None),
+        "components": [[pk, f"{unit} · {path}"] for pk, unit, path in components],
+    }
+
+
+@register.simple_tag
+def viewer_setup(shown: Run | Revision) -> Json:
+    """What static/tree/viewer.js shows."""
+    if isinstance(shown, Revision):
+        return VOCABULARY | {"document": shown.document}
+    kept = ("gates", "events", "importance", "times", "weakest_path", "what_if", "probability", "state_hours")
+    result = {key: shown.result.get(key) for key in kept}
+    return VOCABULARY | {"document": labelled_document(shown.inputs["data"], shown.inputs["context"]), "result": result}
+
+
+@register.simple_tag
+def ranked(rows: Json, run: Run, key: str = "") -> list[Json]:
+    """Rows by name as a list with their labels, the largest `key` first."""
+    listed = [row | {"name": name, "label": run.inputs["context"]["labels"].get(name)} for name, row in rows.items()]
+    return sorted(listed, key=lambda row: (-abs(row.get(key) or 0), row["name"]))
+
+
+@register.simple_tag
+def linked_events(context: Json) -> list[Json]:
+    return [link | {"label": context["labels"].get(name, name)} for name, link in sorted(context["links"].items())]
+
+
+@register.filter
+def tree_url(run: Run, extension: str) -> str:
+    return f"{reverse('faulttree-download', args=[run.parameters['tree'], extension])}?run={run.pk}"
+
+
+@register.filter
+def label_in(name: str, run: Run) -> str:
+    return str(run.inputs["context"]["labels"].get(name, name))
+
+
+@register.filter
+def figure(value: float | None) -> str:
+    return "—" if value is None else rounded(value)
+
+
+@register.filter
+def whole(count: int | None) -> str:
+    return "—" if count is None else f"{count:,}"
+
+
+@register.filter
+def worth(ratio: float | None) -> str:
+    """A RAW or RRW. Most are close to 1, and differ only in their later digits."""
+    return "—" if ratio is None else rounded(ratio, 6 if ratio < 10 else 4)
+
+
+@register.filter
+def signed_percent(share: float | None) -> str:
+    return "—" if share is None else f"{share:+.1%}"
+
+
+@register.filter
+def percentile(drawn: Json, level: int) -> float:
+    return float(drawn["percentiles"][str(level)])
+
+
+@register.filter
+def percentiles(drawn: Json) -> list[tuple[int, float]]:
+    return sorted((int(level), value) for level, value in drawn["percentiles"].items())
+
+
+@register.filter
+def share_of(part: float, total: float) -> str:
+    return f"{100 * part / total:.3g}%" if total else "—"
+
+
+@register.filter
+def state_names(hours: list[float]) -> list[str]:
+    lengths = [exact(each) for each in hours]
+    between = [f"Down {low} to {high} h" for low, high in pairwise(lengths)]
+    return ["Normal", f"Down under {lengths[0]} h", *between, f"Down {lengths[-1]} h or more"] if hours else []
+
+
+@register.filter
+def beside(first: list[Any], second: list[Any] | None) -> list[tuple[Any, Any]]:
+    return list(zip(first, second or [None] * len(first), strict=True))
+
+
+@register.filter
+def by_unit(row: Json) -> list[tuple[Any, ...]]:
+    return list(zip(*(row[key] for key in ("probabilities", "ranks", "fmea_ranks", "weak_points")), strict=True))
+
+
+@register.filter
+def written(value: Any) -> str:
+    """A value of a document."""
+    if isinstance(value, list):
+        return ", ".join(map(written, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

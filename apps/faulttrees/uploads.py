@@ -1,0 +1,45 @@
+"""Tree files from the page or the API."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from apps.core.fields import RecordChoiceField
+from apps.core.models import User
+from apps.faulttrees.catalogue import TREES
+from plantrel.engine.errors import DataError
+from plantrel.formats.tables.limits import MB
+
+MOST_MEGABYTES = 20  # they are read in the web process
+
+
+def contents(files: Sequence["UploadedFile[Any]"]) -> list[tuple[str, bytes]]:
+    if sum(file.size or 0 for file in files) > MOST_MEGABYTES * MB:
+        raise DataError(
+            f"The files are larger than the limit of {MOST_MEGABYTES} MB. `plantrel tree` takes larger ones."
+        )
+    return [(file.name or "file", file.read()) for file in files]
+
+
+class FilesField(forms.FileField):
+    class widget(forms.FileInput):
+        allow_multiple_selected = True
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, each) for each in data or [None]]
+
+
+class ImportForm(forms.Form):
+    plant = RecordChoiceField(None, empty_label=None)
+    chosen = FilesField(
+        label="Files", help_text="Open-PSA files that together make one model, or one tree that was exported as JSON."
+    )
+    name = forms.CharField(max_length=200, required=False, help_text="Empty: as the file names it.")
+    top = forms.CharField(label="Top gate", required=False, help_text="Needed only if several gates could be the top.")
+
+    def __init__(self, user: User, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fields["plant"].queryset = TREES.owners_for(user)  # type: ignore[attr-defined]
+        self.fields["chosen"].widget.attrs |= {"accept": ".xml,.opsa,.json", "data-most-megabytes": MOST_MEGABYTES}

@@ -1,0 +1,27 @@
+// What the page says around the diagram: the revision, the problems, and the result that is on show.
+import { fill, html, part, setup } from "./dom.js";
+import { counted } from "./numbers.js";
+
+export function showStatus(draft) {
+  let shown;
+  draft.listen(() => {
+    const { result, revision, unsaved } = draft, problems = draft.problems.size || draft.groupProblems.size;
+    part("revision").textContent = unsaved ? "Unsaved changes" : revision ? `Revision ${revision}` : "Not drawn yet";
+    part("revision").classList.toggle("tag-stale", unsaved);
+    part("problems").textContent = counted(problems, "problem");
+    part("problems").hidden = !problems;
+    if (setup.writable) {
+      part("save-button").disabled = part("note").hidden = !unsaved;
+      part("undo-button").disabled = !draft.past.length;
+      part("redo-button").disabled = !draft.future.length;
+      part("what-if").value = draft.forced.get(draft.selected.name) ?? "";
+    }
+    for (const link of document.querySelectorAll("a[data-with-run]")) link.search = result ? `run=${result.run}` : "";
+    if (shown === result) return;
+    shown = result;
+    fill(part("summary"), result && [
+      html("a", { href: `${setup.runs}${result.run}/`, "data-needs-save": true }, `Run ${result.run}: cut sets, importance and charts`),
+      result.warnings.length && html("ul", { class: "remarks warnings" }, result.warnings.map((text) => html("li", {}, text))),
+    ]);
+  });
+}
