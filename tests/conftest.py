@@ -8,6 +8,7 @@ from rest_framework.test import APIClient
 from apps.assets.models import Unit
 from apps.core.credentials import issue_token
 from apps.core.models import Plant, User
+from apps.runs.kinds import KINDS
 from tests.building import add, member
 
 settings.register_profile(
@@ -19,6 +20,13 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _empty_cache():
     cache.clear()
+
+
+@pytest.fixture(scope="session")
+def warm_worker():
+    """Runs are forks of this process, so each would otherwise load the compiled engine anew."""
+    for kind in KINDS.values():
+        kind.warm_up()
 
 
 @pytest.fixture

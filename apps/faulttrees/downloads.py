@@ -41,7 +41,7 @@ class Shown:
         runs = Run.objects.filter(kind=EVALUATION.name, subject=record.reference, state=Run.State.SUCCEEDED)
         run = get_object_or_404(runs, pk=run_id)
         marks = ["simulated"] * run.simulated + ["out of date"] * is_stale(run)
-        title = f"{UNWRITABLE.sub('', run.title)}: run {run.pk}" + f" ({', '.join(marks)})" * bool(marks)
+        title = f"{UNWRITABLE.sub('', run.title)}, run {run.pk}" + f" ({', '.join(marks)})" * bool(marks)
         return cls(record, tree_in(run.inputs["data"], run.inputs["context"]), title, run.result)
 
     def as_download(self, extension: str) -> HttpResponse:

@@ -48,7 +48,10 @@ def page_drawings(tree: Tree, result: Result) -> list[tuple[str, str]]:
 def _svg(tree: Tree, placed: list[Placed], title: str, result: Result) -> str:
     figures = {tree.top: result} | result.get("gates", {}) | result.get("events", {}) if result else {}
     weak, top = set(pairwise(result.get("weakest_path", ()))), 36 if title else 6
-    width = max(COLUMN * (max(node.column for node in placed) + 1), 9 * len(title) + 12)
+    # A figure stands right of its symbol, and one that is cut off would read as another number.
+    longest = max((len(chance(each["probability"], 3)) for each in figures.values()), default=0)
+    right = COLUMN * (max(node.column for node in placed) + 0.5) + max(COLUMN / 2, 24 + 8 * longest)
+    width = max(right, 9 * len(title) + 12)
     height = top + ROW * max(node.row for node in placed) + BUS
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" '

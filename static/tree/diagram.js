@@ -66,7 +66,7 @@ export class Diagram {
     let [left, right, rows] = [0, 0, 0];
     for (const { x, row } of this.view.layout.places) [left, right, rows] = [Math.min(left, x), Math.max(right, x), Math.max(rows, row)];
     const { width, height } = this.size;
-    const zoom = Math.min(1, (width - MARGIN) / ((right - left + 1) * look.column), (height - 2 * MARGIN) / (rows * look.row + look.bus));
+    const zoom = Math.min(1, (width - 2 * MARGIN) / ((right - left + 1) * look.column), (height - 2 * MARGIN) / (rows * look.row + look.bus));
     return { zoom: Math.max(zoom, 1e-4), middle: ((left + right) / 2) * look.column };
   }
 

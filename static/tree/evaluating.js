@@ -34,8 +34,8 @@ export function evaluating(draft, showResults) {
     const result = await finished();
     if (result.revision !== revision) throw new Refusal(`Someone saved revision ${result.revision} meanwhile. Evaluate again.`);
     draft.takeResult(question, result);
-    say(draft.result ? "" : `Run ${run.id} has finished, but the tree has changed since.`);
     if (draft.result) showResults();
+    else say(`Run ${run.id} has finished, but the tree has changed since.`);
   }
 
   async function alone() {

@@ -22,7 +22,9 @@ export function layOut(tree, collapsed) {
 
 // An outline lists a subtree's left and right edge in each row, the deepest first, to be read with its `shift`.
 function pack(place) {
-  let outline = { left: [], right: [], shift: 0 }, last = 0;
+  // A collapsed gate keeps the row below it free, or it would seem joined to a neighbour's inputs.
+  const kept = place.state === "collapsed" ? [0] : [];
+  let outline = { left: [...kept], right: [...kept], shift: 0 }, last = 0;
   for (const input of place.inputs) {
     const own = input.outline, rows = Math.min(own.left.length, outline.left.length);
     const edge = (of, side, row) => of[side].at(-row) + of.shift;

@@ -1,5 +1,5 @@
 // What the page says around the diagram: the revision, the problems, and the result that is on show.
-import { fill, html, part, setup } from "./dom.js";
+import { fill, html, part, say, setup } from "./dom.js";
 import { counted } from "./numbers.js";
 
 export function showStatus(draft) {
@@ -18,6 +18,7 @@ export function showStatus(draft) {
     }
     for (const link of document.querySelectorAll("a[data-with-run]")) link.search = result ? `run=${result.run}` : "";
     if (shown === result) return;
+    if (result || shown) say(result?.summary ?? "");
     shown = result;
     fill(part("summary"), result && [
       html("a", { href: `${setup.runs}${result.run}/`, "data-needs-save": true }, `Run ${result.run}: cut sets, importance and charts`),

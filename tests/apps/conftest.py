@@ -2,6 +2,7 @@ import pytest
 
 from apps.assets.models import Component, ComponentType, MeterReading, MeterReplacement, PartSet, PartType
 from apps.core.models import Membership, Plant, User
+from apps.faulttrees.models import FaultTree
 from apps.grid.models import OutageRate
 from apps.life.models import LifeModel, LifeSample
 from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
@@ -33,6 +34,7 @@ def records(unit):
         add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
         add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),
         add(LifeModel, plant=plant, name="Maker", component_type=kind, **figures, **notes),
+        add(FaultTree, plant=plant, name="Feed water", unit=unit, **notes),
     ]
     return {type(record): record for record in made}
 

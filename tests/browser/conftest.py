@@ -14,9 +14,16 @@ def server(tmp_path):
 
 
 @pytest.fixture
-def page(server):
-    """Logged in to an empty installation. Any console error, or request to another host, fails the test."""
-    faults = []
+def faults():
+    """Console errors, and requests to another host. Any that is left fails the test."""
+    found = []
+    yield found
+    assert found == []
+
+
+@pytest.fixture
+def page(server, faults):
+    """Logged in to an empty installation."""
     with sync_playwright() as playwright:
         chromium = require_tool("chromium", "chromium-browser", "google-chrome")
         page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page(base_url=server.url)
@@ -32,4 +39,3 @@ def page(server):
         page.get_by_role("button", name="Log in").click()
         page.wait_for_url("/")
         yield page
-    assert faults == []

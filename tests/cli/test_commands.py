@@ -73,7 +73,8 @@ def test_refusals_of_the_database_commands(tmp_path):
 def test_help_and_pages_do_not_load_the_slow_libraries(tmp_path):
     script = (
         "import sys, plantrel.cli.main; assert not {'django', 'numpy'} & set(sys.modules);"
-        "import plantrel.site.wsgi, plantrel.site.urls; print({'scipy', 'numba', 'pandas'} & set(sys.modules))"
+        "import plantrel.site.wsgi, plantrel.site.urls, apps.faulttrees.templatetags.trees;"
+        "print({'scipy', 'numba', 'pandas'} & set(sys.modules))"
     )
     assert command(tmp_path, "-c", script, program=[sys.executable]).stdout == "set()\n"
 

@@ -36,7 +36,7 @@ class _Drawing:
         return name
 
     def breakers(self, *names: str) -> list[str]:
-        return [self.event(name, f"Breaker {name} fails to open", BREAKER) for name in names]
+        return [self.event(name, f"Breaker {name.rpartition('-')[2].upper()} fails to open", BREAKER) for name in names]
 
     def redundant(self, name: str, label: str, place: str, channels: Mapping[str, Parts]) -> str:
         """It fails only if all its channels do."""

@@ -66,7 +66,7 @@ def sheets(inputs: Json, result: Json) -> dict[str, Sheet]:
 EVALUATION = Kind(
     name="fault_tree",
     form=EvaluationParameters,
-    gather=lambda parameters, earlier: Gathering(parameters, earlier).on_one_unit(""),
+    gather=lambda parameters, earlier: Gathering(parameters, earlier).on_one_unit(": fault tree"),
     compute=compute,
     draw=lambda job, result: evaluation_charts(result, job.context["labels"], job.data["tree"]),
     sheets=sheets,

@@ -72,7 +72,8 @@ class Linker:
             empty += [event.name] * (not found.rows and bool(component) and not event.without_parts)
         on = f" on {unit}" * bool(unit)
         if empty:
-            self._warn(f"No outage is logged{on} for {in_words(empty)}, so each counts as never failing.")
+            counts = "they count" if empty[1:] else "it counts"
+            self._warn(f"No outage is logged{on} for {in_words(empty)}, so {counts} as never failing.")
         if unended:
             self._warn(f"Downtime{on} is understated: no end is logged for {counted(len(unended), 'outage')}.")
         if twice := sum(count > 1 for count in uses.values()):

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -22,7 +23,6 @@ from plantrel.engine.numbers import chance, exact, rounded
 register = template.Library()
 register.filter("chance", chance)
 register.filter("tree_method", lambda method: METHODS[method])
-RECENT_RUNS = 20
 OTHER_QUESTIONS = ("revision", "top", "mission_hours", "unit", "forced_on", "forced_off", "since", "until")
 VOCABULARY = {
     "look": LOOK,
@@ -35,20 +35,21 @@ VOCABULARY = {
 }
 
 
-def _last_evaluation(tree: FaultTree) -> Run | None:
-    """Of the tree as it stands, without options that would give other figures."""
-    runs = Run.objects.filter(kind=EVALUATION.name, subject=tree.reference, state=Run.State.SUCCEEDED)
-    plain = (
-        run
-        for run in runs.select_related("plant").defer("inputs", "result", "figures")[:RECENT_RUNS]
-        if run.parameters["method"] == "exact" and all(run.parameters[name] in (None, "") for name in OTHER_QUESTIONS)
-    )
-    return next(plain, None)
+def _last_evaluations(trees: Iterable[FaultTree]) -> dict[int, int]:
+    """The runs' ids by tree, of those without options that would give other figures."""
+    subjects = [tree.reference for tree in trees]
+    runs = Run.objects.filter(kind=EVALUATION.name, subject__in=subjects, state=Run.State.SUCCEEDED)
+    return {
+        given["tree"]: pk
+        for pk, given in runs.order_by("pk").values_list("pk", "parameters")
+        if given["method"] == "exact" and all(given[name] in (None, "") for name in OTHER_QUESTIONS)
+    }
 
 
-@register.filter
-def evaluation_is_stale(tree: FaultTree) -> bool:
-    return bool((run := _last_evaluation(tree)) and is_stale(run))
+@register.simple_tag
+def outdated_among(trees: Iterable[FaultTree]) -> set[int]:
+    runs = Run.objects.filter(pk__in=_last_evaluations(trees).values()).defer("inputs", "result", "figures")
+    return {run.parameters["tree"] for run in runs.prefetch_related("plant", "other_plants") if is_stale(run)}
 
 
 @register.simple_tag
@@ -66,7 +67,7 @@ def editor_setup(tree: FaultTree, writable: bool) -> Json:
         "api": reverse("api:faulttree-detail", args=[tree.pk]),
         "runsApi": reverse("api:run-list"),
         "runs": reverse("run-list"),
-        "lastRun": getattr(_last_evaluation(tree), "pk", None),
+        "lastRun": _last_evaluations([tree]).get(tree.pk),
         "components": [[pk, f"{unit} · {path}"] for pk, unit, path in components],
     }
 
@@ -147,8 +148,9 @@ def state_names(hours: list[float]) -> list[str]:
 
 
 @register.filter
-def beside(first: list[Any], second: list[Any] | None) -> list[tuple[Any, Any]]:
-    return list(zip(first, second or [None] * len(first), strict=True))
+def in_states(row: Json, names: list[str]) -> list[float | None]:
+    """One that is not coherent has none."""
+    return row.get("states") or [None] * len(names)
 
 
 @register.filter

@@ -21,7 +21,7 @@ def every_path(patterns=None, prefix="/"):
         else:
             path = re.sub(r"\(\?P<extension>(\w+)[^)]*\)", r"\1", path)
             path = re.sub(r"\(\?P<slug>[^)]*\)", "events", path)
-            yield re.sub(r"\(\?P<pk>[^)]*\)|<int:pk>", "1", path).replace("\\", "")
+            yield re.sub(r"\(\?P<(pk|number)>[^)]*\)|<int:\w+>", "1", path).replace("\\", "")
 
 
 def with_token(secret):

@@ -23,7 +23,7 @@ def test_a_user_without_a_role_is_told_whom_to_ask(client, plant):
     assert "no role in any plant" in text_of(client.get("/"))
 
 
-def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, admin):
+def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, admin, warm_worker):
     assert load_demo()
     for run in Run.objects.all():
         execute(run.pk)
@@ -45,6 +45,23 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert [year["failed"] for year in forecast] == pytest.approx(
         [0.2633, 0.5787, 0.7966, 0.9146, 0.9683, 0.9895], abs=1e-4
     )
+    published = {
+        "Shihmen 1, as published": 0.07560,
+        "Shihmen 2, as published": 0.06691,
+        "Yixing, as published": 0.04792,
+        "Bus protection": 1.19950e-3,
+        "Bus protection with one DC supply": 1.24939e-3,
+        "Remote trip": 6.00222e-4,
+    }
+    for name, value in published.items():
+        assert runs[f"{name}: fault tree"].result["probability"] == pytest.approx(
+            value, abs=5e-6 if value > 0.01 else 5e-9
+        )
+    fim = Run.objects.get(kind="tree_uncertainty").result["fuzzy"]["importance"]
+    assert [fim[name]["fim"] for name in ("BR10", "line1-fibre-channel", "line2-microwave-channel")] == pytest.approx(
+        [15.55635, 5.529250e-3, 2.527657e-3], rel=1e-6
+    )
+    assert Run.objects.get(kind="tree_fleet").simulated
     assert {run.kind for run in runs.values()} == set(KINDS)
     assert all(client.get(run.get_absolute_url()).status_code == 200 for run in runs.values())
 
@@ -58,4 +75,4 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert "Out of date" not in text_of(client.get("/runs/"))
 
     change(Plant.objects.first(), name="Renamed")
-    assert (load_demo(), Plant.objects.count()) == (False, 3)
+    assert (load_demo(), Plant.objects.count()) == (False, 4)

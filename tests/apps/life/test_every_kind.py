@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from apps.assets.models import MeterReading
+from apps.faulttrees.services import start_from_unit
 from apps.life.services import draft_from, save_model
 from apps.logs.models import Event
 from apps.runs.execution import execute
@@ -16,13 +17,15 @@ every_kind = pytest.mark.parametrize("kind", KINDS)
 
 
 @pytest.fixture
-def parameters(pump, pump_fit, kind):
+def parameters(warm_worker, pump, pump_fit, kind):
     model = draft_from(pump_fit)
     model.current = True
     save_model(None, model)
     add(MeterReading, unit=pump.unit, read_at="2020-07-01T00:00Z", hours=2000)
     add(Event, unit=pump.unit, kind="outage", forced=False, start="2020-06-01T00:00Z", end="2020-06-02T00:00Z")
     sample = {"unit": pump.unit.pk, "until": "2020-06-30"}
+    if "tree" in kind:
+        return {"tree": start_from_unit(None, pump.unit).pk, "until": "2020-06-30"}
     return {
         "life_calculator": {
             "life_models": [model.pk],

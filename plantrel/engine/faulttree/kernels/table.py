@@ -63,7 +63,7 @@ def append(nodes: Ints, slots: Slots, state: Longs, level: int, low: int, high: 
     state[COUNT] = index + 1
     nodes[index, LEVEL], nodes[index, LOW], nodes[index, HIGH] = level, low, high
     prefetch(slots, code_of(level, low, high) & state[SLOT_MASK])
-    return 2 * index
+    return 2 * index  # type: ignore[no-any-return]
 
 
 @kernel
@@ -92,7 +92,7 @@ def unique(nodes: Ints, slots: Slots, state: Longs, level: int, low: int, high: 
         if slots[place] >> INDEX_BITS == mark:
             index = slots[place] & INDEX_MASK
             if nodes[index, LOW] == low and nodes[index, HIGH] == high and nodes[index, LEVEL] == level:
-                return 2 * index
+                return 2 * index  # type: ignore[no-any-return]
         place = place + 1 & mask
     return append(nodes, slots, state, level, low, high)
 
