@@ -1,12 +1,14 @@
 // The commands that change nothing in the tree.
-import { part, Refusal, say } from "./dom.js";
+import { focusDiagram, part, Refusal, say } from "./dom.js";
 import { counted } from "./numbers.js";
 
 export function browsing(diagram) {
   const { view } = diagram;
 
   function sideways(step) {
-    const row = view.layout.places.filter((place) => place.row === view.place.row).sort((one, other) => one.x - other.x);
+    const row = view.layout.places
+      .filter((place) => place.row === view.place.row)
+      .sort((one, other) => one.x - other.x);
     view.select(row[row.indexOf(view.place) + step] ?? view.place);
   }
 
@@ -19,8 +21,9 @@ export function browsing(diagram) {
     down(weakest());
   }
 
-  function enlarge() {
-    part("workspace").classList.toggle("enlarged");
+  function collapse() {
+    view.collapseAll(true);
+    diagram.fit();
   }
 
   return {
@@ -32,11 +35,11 @@ export function browsing(diagram) {
     toggle: { keys: [" "], run: () => view.toggle(view.place) },
     weakest: { keys: ["W"], run: drillDown },
     expand: { keys: ["*"], run: () => view.collapseAll(false) },
-    collapse: { run: () => (view.collapseAll(true), diagram.fit(0.7)) },
+    collapse: { run: collapse },
     zoomIn: { keys: ["+", "="], run: () => diagram.zoomBy(1.25) },
     zoomOut: { keys: ["-"], run: () => diagram.zoomBy(0.8) },
-    fit: { keys: ["0"], run: () => diagram.fit() },
-    enlarge: { keys: ["F"], run: enlarge },
+    fit: { keys: ["0"], run: () => diagram.fit(0) },
+    enlarge: { keys: ["F"], run: () => part("workspace").classList.toggle("enlarged") },
     search: { keys: ["/"], run: () => part("search").select() },
     help: { keys: ["?"], run: () => part("help").showModal() },
   };
@@ -58,13 +61,15 @@ export function watchSearch(view) {
   box.addEventListener("input", () => go(0));
   box.addEventListener("keydown", (event) => {
     if (event.key === "Enter") go(event.shiftKey ? -1 : 1);
-    if (event.key === "Escape") part("diagram").focus();
+    if (event.key === "Escape") focusDiagram();
   });
 }
 
 // A node of exactly that name comes first.
 export function matching(nodes, text) {
-  const wanted = text.trim().toLowerCase(), words = wanted.split(/\s+/), exact = (node) => node.name.toLowerCase() === wanted;
+  const wanted = text.trim().toLowerCase(),
+    words = wanted.split(/\s+/),
+    exact = (node) => node.name.toLowerCase() === wanted;
   const holds = (node) => words.every((word) => `${node.name} ${node.label ?? ""}`.toLowerCase().includes(word));
   return nodes.filter(holds).sort((one, other) => exact(other) - exact(one));
 }

@@ -6,18 +6,40 @@ let made = 0;
 
 // `owner.get()` is the entry as it is now, and `owner.put(entry, typing)` saves a changed one in the draft.
 export function control(field, owner, { bare = false } = {}) {
-  const id = `tree-field-${++made}`, shared = { id, "data-key": field.key, disabled: !setup.writable, "aria-label": bare && field.label };
-  const input = field.options ? html("select", { ...shared, class: "form-select form-select-sm" })
-    : field.flag ? html("input", { ...shared, class: "form-check-input", type: "checkbox" })
-    : html("input", { ...shared, class: "form-control form-control-sm", maxlength: 10000, autocomplete: "off", spellcheck: String(field.key === "label") });
-  const error = html("div", { class: "invalid-feedback" }), property = field.flag ? "checked" : "value";
+  const id = `tree-field-${++made}`,
+    shared = { id, "data-key": field.key, disabled: !setup.writable, "aria-label": bare && field.label };
+  const input = field.options
+    ? html("select", { ...shared, class: "form-select form-select-sm" })
+    : field.flag
+      ? html("input", { ...shared, class: "form-check-input", type: "checkbox" })
+      : html("input", {
+          ...shared,
+          class: "form-control form-control-sm",
+          maxlength: 10000,
+          autocomplete: "off",
+          spellcheck: String(field.key === "label"),
+        });
+  const error = html("div", { class: "invalid-feedback" }),
+    property = field.flag ? "checked" : "value";
   const label = !bare && html("label", { class: field.flag ? "form-check-label" : "form-label", for: id }, field.label);
-  const element = html("div", { class: field.flag ? "field form-check" : "field" }, field.flag ? [input, label] : [label, input], error, field.help && html("div", { class: "form-text" }, field.help));
-  let shown, typing = false;
+  const element = html(
+    "div",
+    { class: field.flag ? "field form-check" : "field" },
+    field.flag ? [input, label] : [label, input],
+    error,
+    field.help && html("div", { class: "form-text" }, field.help),
+  );
+  let shown,
+    typing = false;
 
   function listOptions(all) {
-    const known = field.options.some(([value]) => value === shown) ? field.options : [...field.options, [shown, `${shown} (no longer there)`]];
-    fill(input, known.filter(([value]) => all || value === shown).map(([value, text]) => html("option", { value }, text)));
+    const known = field.options.some(([value]) => value === shown)
+      ? field.options
+      : [...field.options, [shown, `${shown} (no longer there)`]];
+    fill(
+      input,
+      known.filter(([value]) => all || value === shown).map(([value, text]) => html("option", { value }, text)),
+    );
     input.value = shown;
   }
 
@@ -38,9 +60,13 @@ export function control(field, owner, { bare = false } = {}) {
       input.classList.remove("is-invalid");
     } catch (refusal) {
       if (!(refusal instanceof Refusal)) throw refusal;
-      if (field.options) return refresh(true), say(refusal.message, true);
-      input.classList.add("is-invalid");
-      error.textContent = refusal.message;
+      if (field.options) {
+        refresh(true);
+        say(refusal.message, true);
+      } else {
+        input.classList.add("is-invalid");
+        error.textContent = refusal.message;
+      }
     } finally {
       typing = false;
     }
@@ -51,13 +77,18 @@ export function control(field, owner, { bare = false } = {}) {
 
 // Shows `build()` in a container, anew only when `shape` differs from the last. It returns `{ element, refresh }` parts.
 export function keptUp(container) {
-  let last, parts = [];
+  let last,
+    parts = [];
   return (shape, build) => {
     if (JSON.stringify(shape) === last) return parts.forEach((each) => each.refresh?.());
-    const controls = () => [...container.querySelectorAll("input, select, button")], focused = controls().indexOf(document.activeElement);
+    const controls = () => [...container.querySelectorAll("input, select, button")],
+      focused = controls().indexOf(document.activeElement);
     last = JSON.stringify(shape);
     parts = build().filter(Boolean);
-    fill(container, parts.map((each) => each.element));
+    fill(
+      container,
+      parts.map((each) => each.element),
+    );
     controls()[focused]?.focus();
   };
 }

@@ -24,6 +24,8 @@ export const button = (text, click, attributes = {}) =>
 
 export const part = (name) => document.getElementById(`tree-${name}`);
 
+export const focusDiagram = () => part("diagram").focus({ preventScroll: true });
+
 export const setup = JSON.parse(part("setup").textContent);
 
 export function say(text, isError = false) {

@@ -1,4 +1,5 @@
 // The tree that is being edited: its history, what the server says of it, and the results that hold for it.
+import { say } from "./dom.js";
 import { Tree } from "./model.js";
 import { View } from "./view.js";
 
@@ -31,7 +32,8 @@ export class Draft extends View {
   // Keystrokes with the same `typing` are undone together.
   edit(tree, { select, typing } = {}) {
     if (tree === this.tree) return;
-    if (!typing || typing !== this.#typing || !this.unsaved) this.past = [...this.past.slice(1 - REMEMBERED), this.#moment];
+    if (!typing || typing !== this.#typing || !this.unsaved)
+      this.past = [...this.past.slice(1 - REMEMBERED), this.#moment];
     this.future = [];
     this.#go({ tree, selected: select }, typing);
   }
@@ -56,12 +58,19 @@ export class Draft extends View {
 
   #go({ tree, selected }, typing) {
     this.#typing = typing;
+    say("");
     this.tree = tree;
-    selected ? this.select(selected) : this.changed();
+    if (selected) this.select(selected);
+    else this.changed();
   }
 
   takeCheck(tree, { problems, probabilities, links }) {
-    this.#checked = { tree, probabilities: new Map(Object.entries(probabilities)), links: new Map(Object.entries(links)) };
+    this.#checked = {
+      tree,
+      probabilities: new Map(Object.entries(probabilities)),
+      links: new Map(Object.entries(links)),
+    };
+    this.problemCount = problems.length;
     this.problems = new Map();
     this.groupProblems = new Map();
     for (const { kind, name, message } of problems) {
@@ -69,7 +78,8 @@ export class Draft extends View {
       found.set(name, [found.get(name), `${message[0].toUpperCase()}${message.slice(1)}.`].filter(Boolean).join(" "));
     }
     for (const { name, group } of tree.events) {
-      if (this.groupProblems.has(group)) this.problems.set(name, `Its group, in the settings: ${this.groupProblems.get(group)}`);
+      if (this.groupProblems.has(group))
+        this.problems.set(name, `Its group, in the settings: ${this.groupProblems.get(group)}`);
     }
     this.troubled = tree.above(this.problems.keys());
     this.changed();
@@ -81,7 +91,10 @@ export class Draft extends View {
 
   #stillChecked(name) {
     const { tree } = this.#checked;
-    return tree.nodes.get(name) === this.tree.nodes.get(name) && ["parameters", "mission_hours"].every((key) => tree[key] === this.tree[key]);
+    return (
+      tree.nodes.get(name) === this.tree.nodes.get(name) &&
+      ["parameters", "mission_hours"].every((key) => tree[key] === this.tree[key])
+    );
   }
 
   link(name) {
@@ -93,13 +106,16 @@ export class Draft extends View {
   }
 
   force(name, side) {
-    this.forced = new Map(this.forced);
-    side ? this.forced.set(name, side) : this.forced.delete(name);
+    if (side) this.forced.set(name, side);
+    else this.forced.delete(name);
     this.changed();
   }
 
   forcedTo(side) {
-    return [...this.forced.keys()].filter((name) => this.forced.get(name) === side && this.tree.nodes.has(name)).sort().join(",");
+    return [...this.forced.keys()]
+      .filter((name) => this.forced.get(name) === side && this.tree.nodes.has(name))
+      .sort()
+      .join(",");
   }
 
   // A result is shown only while the tree and the what-if are those that it was computed for.
@@ -113,8 +129,9 @@ export class Draft extends View {
   }
 
   changed() {
-    const asked = this.#evaluated?.question, now = this.question;
-    const holds = asked && asked.on === now.on && asked.off === now.off && asked.tree.logic === now.tree.logic;
+    const asked = this.#evaluated?.question,
+      now = this.question;
+    const holds = asked && asked.on === now.on && asked.off === now.off && asked.tree.hasLogicOf(now.tree);
     this.result = holds ? this.#evaluated.result : null;
     super.changed();
   }

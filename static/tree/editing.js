@@ -25,7 +25,9 @@ export function editing(draft, describe) {
   const addGate = (type, more) => add("G", { type, inputs: [], ...more });
 
   function remove() {
-    const { tree, place } = draft, rest = edits.remove(tree, place), gone = tree.nodes.size - rest.nodes.size;
+    const { tree, place } = draft,
+      rest = edits.remove(tree, place),
+      gone = tree.nodes.size - rest.nodes.size;
     draft.edit(rest, { select: place.above ?? { name: tree.top } });
     say(gone ? `Deleted ${counted(gone, "node")}.` : `Removed “${tree.label(place.name)}” from this place.`);
   }
@@ -47,7 +49,8 @@ export function editing(draft, describe) {
   function paste() {
     if (taken().cut) {
       moveTo(clipboard.spot, target());
-      return (clipboard = undefined);
+      clipboard = undefined;
+      return;
     }
     const { tree, spot, copied, shared } = edits.copy(draft.tree, clipboard.tree, clipboard.spot.name, target());
     draft.edit(tree, { select: spot });
@@ -62,11 +65,29 @@ export function editing(draft, describe) {
   }
 
   function listReusable() {
-    const taken = new Set([target(), ...draft.tree.inputs(target())]);
-    const found = matching([...draft.tree.nodes.values()].filter(({ name }) => !taken.has(name)), part("reuse-search").value);
-    const choose = (name) => () => (part("reuse").close(), attempt(() => reuse(name)));
-    const entry = ({ name, label, inputs }) => button([html("span", { class: "what" }, label || name), html("span", { class: "text-secondary" }, `${inputs ? "gate" : "event"} ${name}`)], choose(name), { class: "list-group-item list-group-item-action entry" });
-    fill(part("reusable"), found.slice(0, OFFERED).map(entry), !found.length && html("p", { class: "form-text" }, "Nothing else matches."));
+    const present = new Set([target(), ...draft.tree.inputs(target())]);
+    const found = matching(
+      [...draft.tree.nodes.values()].filter(({ name }) => !present.has(name)),
+      part("reuse-search").value,
+    );
+    const choose = (name) => () => {
+      part("reuse").close();
+      attempt(() => reuse(name));
+    };
+    const entry = ({ name, label, inputs }) =>
+      button(
+        [
+          html("span", { class: "what" }, label || name),
+          html("span", { class: "text-secondary" }, `${inputs ? "gate" : "event"} ${name}`),
+        ],
+        choose(name),
+        { class: "list-group-item list-group-item-action entry" },
+      );
+    fill(
+      part("reusable"),
+      found.slice(0, OFFERED).map(entry),
+      !found.length && html("p", { class: "form-text" }, "Nothing else matches."),
+    );
   }
 
   function offerReuse() {
@@ -76,9 +97,12 @@ export function editing(draft, describe) {
   }
 
   function become(entry) {
-    const { name } = draft.selected, node = draft.tree.nodes.get(name);
-    if (node && Boolean(node.inputs) === Boolean(entry.inputs)) throw new Refusal(`It is ${node.inputs ? "a gate" : "an event"} already.`);
-    if (name === draft.tree.top || node?.inputs?.length) throw new Refusal("Only a gate without inputs, below the top, can become an event.");
+    const { name } = draft.selected,
+      node = draft.tree.nodes.get(name);
+    if (node && Boolean(node.inputs) === Boolean(entry.inputs))
+      throw new Refusal(`It is ${node.inputs ? "a gate" : "an event"} already.`);
+    if (name === draft.tree.top || node?.inputs?.length)
+      throw new Refusal("Only a gate without inputs, below the top, can become an event.");
     draft.edit(draft.tree.withNodes([{ name, label: node?.label, ...entry }]));
   }
 

@@ -3,7 +3,7 @@ import { call } from "./api.js";
 import { browsing, watchSearch } from "./browsing.js";
 import { offer } from "./commands.js";
 import { Diagram } from "./diagram.js";
-import { attempt, part, say, setup } from "./dom.js";
+import { attempt, focusDiagram, part, say, setup } from "./dom.js";
 import { Draft } from "./draft.js";
 import { editing } from "./editing.js";
 import { evaluating, showLastRun } from "./evaluating.js";
@@ -26,15 +26,23 @@ function showTab(draft, ...names) {
   draft.changed();
 }
 
+function showNode(draft, name) {
+  showTab(draft, "drawing", "edit");
+  draft.select({ name });
+  focusDiagram();
+}
+
 function nextProblem(draft) {
   const names = [...draft.problems.keys()].filter((name) => draft.tree.nodes.has(name));
   if (!names.length) return showTab(draft, "settings");
-  showTab(draft, "drawing", "edit");
-  draft.select({ name: names[(names.indexOf(draft.selected.name) + 1) % names.length] });
+  showNode(draft, names[(names.indexOf(draft.selected.name) + 1) % names.length]);
 }
 
 function startEditing(draft, diagram) {
-  const { commands, drop } = editing(draft, () => (showTab(draft, "edit"), part("form").querySelector("input")?.select()));
+  const { commands, drop } = editing(draft, () => {
+    showTab(draft, "edit");
+    part("form").querySelector("input")?.select();
+  });
   watchPointer(diagram, drop);
   keepChecked(draft);
   warnOnLeaving(draft);
@@ -46,7 +54,8 @@ function startEditing(draft, diagram) {
     event.preventDefault();
     attempt(async () => (await save(draft)) && link.click());
   });
-  if (!draft.revision) say("Describe the top event. Then add what causes it: E adds an event, O an OR gate and A an AND gate.");
+  if (!draft.revision)
+    say("Describe the top event (Enter). Then add what causes it: E adds an event, O an OR gate and A an AND gate.");
   return {
     ...commands,
     ...evaluating(draft, () => showTab(draft, "drawing", "results")),
@@ -56,11 +65,12 @@ function startEditing(draft, diagram) {
 }
 
 attempt(async () => {
-  const draft = new Draft(await call(`${setup.api}document/`)), diagram = new Diagram(draft);
+  const draft = new Draft(await call(`${setup.api}document/`)),
+    diagram = new Diagram(draft);
   say("");
   showInspector(draft);
   showFigures(draft, "There is no result for the tree as it stands. An evaluation gives every gate's figures.");
-  showTable(draft, (name) => (showTab(draft, "drawing"), draft.select({ name }), diagram.element.focus()));
+  showTable(draft, (name) => showNode(draft, name));
   showSettings(draft);
   showStatus(draft);
   watchSearch(draft);
@@ -68,8 +78,13 @@ attempt(async () => {
     tab.addEventListener("click", () => showTab(draft, tab.getAttribute("aria-controls").replace("tree-", "")));
   }
   if (!setup.writable) watchPointer(diagram);
-  offer({ ...browsing(diagram), problem: { keys: ["P"], run: () => nextProblem(draft) }, ...(setup.writable && startEditing(draft, diagram)) });
+  offer({
+    ...browsing(diagram),
+    problem: { keys: ["P"], run: () => nextProblem(draft) },
+    ...(setup.writable && startEditing(draft, diagram)),
+  });
   part("workspace").inert = false;
+  if (!draft.revision) focusDiagram();
   await showLastRun(draft);
   if (draft.result && !draft.unsaved) showTab(draft, "results");
 });

@@ -23,7 +23,11 @@ const withInputs = (tree, gate, inputs) => tree.withNodes([{ ...tree.nodes.get(g
 export function attach(tree, { name, parent }, before) {
   const inputs = tree.inputs(parent);
   if (inputs.includes(name)) throw new Refusal(`“${tree.label(name)}” is an input of “${tree.label(parent)}” already.`);
-  return withInputs(tree, parent, inputs.toSpliced(inputs.includes(before) ? inputs.indexOf(before) : inputs.length, 0, name));
+  return withInputs(
+    tree,
+    parent,
+    inputs.toSpliced(inputs.includes(before) ? inputs.indexOf(before) : inputs.length, 0, name),
+  );
 }
 
 function detach(tree, { name, parent }) {
@@ -38,8 +42,10 @@ export function add(tree, parent, stem, entry) {
 
 // What is also used elsewhere stays.
 export function remove(tree, spot) {
-  if (spot.name === tree.top && !spot.parent) throw new Refusal("The top cannot be deleted. Make another gate the top first.");
-  const rest = detach(tree, spot), below = tree.under([spot.name]);
+  if (spot.name === tree.top && !spot.parent)
+    throw new Refusal("The top cannot be deleted. Make another gate the top first.");
+  const rest = detach(tree, spot),
+    below = tree.under([spot.name]);
   const kept = rest.under([tree.top, ...[...tree.nodes.keys()].filter((name) => !below.has(name))]);
   return rest.with({ nodes: new Map([...rest.nodes].filter(([name]) => kept.has(name))) });
 }
@@ -51,18 +57,28 @@ export function move(tree, spot, parent, before) {
 }
 
 export function shift(tree, { name, parent }, step) {
-  const inputs = tree.inputs(parent), from = inputs.indexOf(name);
-  return inputs[from + step] === undefined || from < 0 ? tree : withInputs(tree, parent, inputs.toSpliced(from, 1).toSpliced(from + step, 0, name));
+  const inputs = tree.inputs(parent),
+    from = inputs.indexOf(name);
+  return inputs[from + step] === undefined || from < 0
+    ? tree
+    : withInputs(tree, parent, inputs.toSpliced(from, 1).toSpliced(from + step, 0, name));
 }
 
 // A node that the rest of the tree also uses, such as a common supply, is one thing, and stays one in the copy.
 export function copy(tree, source, name, parent) {
-  const inside = source.under([name]), names = new Map(), given = new Set();
+  const inside = source.under([name]),
+    names = new Map(),
+    given = new Set();
   const usedOutside = (each) => each !== name && source.users(each).some((user) => !inside.has(user));
-  const shared = new Set([...source.under([...inside].filter(usedOutside))].filter((each) => each !== name && tree.nodes.has(each)));
+  const shared = new Set(
+    [...source.under([...inside].filter(usedOutside))].filter((each) => each !== name && tree.nodes.has(each)),
+  );
   for (const each of inside) {
     if (shared.has(each) || !source.nodes.has(each)) continue;
-    names.set(each, freeName(`${each.slice(0, 190)}-`, (tried) => holds(tree, tried) || given.has(tried), 2));
+    names.set(
+      each,
+      freeName(`${each.slice(0, 190)}-`, (tried) => holds(tree, tried) || given.has(tried), 2),
+    );
     given.add(names.get(each));
   }
   const copies = [...names.keys()].map((each) => renamedEntry(source.nodes.get(each), names));
@@ -72,7 +88,9 @@ export function copy(tree, source, name, parent) {
 
 export function rename(tree, from, to) {
   const names = new Map([[from, to]]);
-  const entries = [...tree.nodes.values()].map((node) => (node.name === from || node.inputs?.includes(from) ? renamedEntry(node, names) : node));
+  const entries = [...tree.nodes.values()].map((node) =>
+    node.name === from || node.inputs?.includes(from) ? renamedEntry(node, names) : node,
+  );
   return tree.with({ top: names.get(tree.top) ?? tree.top, nodes: new Map(entries.map((node) => [node.name, node])) });
 }
 

@@ -7,13 +7,15 @@ import { resultOf } from "./view.js";
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
 export async function showLastRun(draft) {
-  const { question } = draft, run = setup.lastRun && (await call(`${setup.runsApi}${setup.lastRun}/`));
+  const { question } = draft,
+    run = setup.lastRun && (await call(`${setup.runsApi}${setup.lastRun}/`));
   if (run?.stale) say(`Run ${run.id} is out of date: the tree or its records have changed since.`);
   else if (run) draft.takeResult(question, resultOf({ ...run.result, run: run.id }));
 }
 
 export function evaluating(draft, showResults) {
-  let busy = false, run;
+  let busy = false,
+    run;
 
   async function finished() {
     for (let wait = 100; run.state === "queued" || run.state === "running"; wait = Math.min(1.3 * wait, 1000)) {
@@ -28,11 +30,16 @@ export function evaluating(draft, showResults) {
   async function evaluate() {
     if (!(await save(draft))) return;
     if (!draft.unsaved) await catchUp(draft);
-    const { revision } = draft, question = { ...draft.question, tree: draft.saved };
-    run = await call(setup.runsApi, { kind: "fault_tree", parameters: { tree: setup.id, forced_on: question.on, forced_off: question.off } });
+    const { revision } = draft,
+      question = { ...draft.question, tree: draft.saved };
+    run = await call(setup.runsApi, {
+      kind: "fault_tree",
+      parameters: { tree: setup.id, forced_on: question.on, forced_off: question.off },
+    });
     part("cancel").hidden = false;
     const result = await finished();
-    if (result.revision !== revision) throw new Refusal(`Someone saved revision ${result.revision} meanwhile. Evaluate again.`);
+    if (result.revision !== revision)
+      throw new Refusal(`Someone saved revision ${result.revision} meanwhile. Evaluate again.`);
     draft.takeResult(question, result);
     if (draft.result) showResults();
     else say(`Run ${run.id} has finished, but the tree has changed since.`);

@@ -1,7 +1,7 @@
 // The selected node's form, beside the diagram.
 import { control, keptUp, liveText } from "./controls.js";
 import { deviateField } from "./deviates.js";
-import { html, part } from "./dom.js";
+import { focusDiagram, html, part } from "./dom.js";
 import { checkedName, holds, rename } from "./edits.js";
 import { description, eventOptions, gateFields, modelField, modelFields } from "./fields.js";
 import { chance } from "./numbers.js";
@@ -15,8 +15,11 @@ export const nodeOwner = (draft, name) => ({
 export const fieldsShape = (tree) => [tree.state_hours, tree.groups.map(({ name }) => name)];
 
 export function showInspector(draft) {
-  const show = keptUp(part("form")), name = () => draft.selected.name, owner = nodeOwner(draft, name);
-  let selected, selections = 0;
+  const show = keptUp(part("form")),
+    name = () => draft.selected.name,
+    owner = nodeOwner(draft, name);
+  let selected,
+    selections = 0;
 
   const nameField = {
     key: "name",
@@ -26,7 +29,8 @@ export function showInspector(draft) {
   };
 
   function renameTo(to) {
-    const from = name(), { parent } = draft.selected;
+    const from = name(),
+      { parent } = draft.selected;
     if (to === from) return;
     if (draft.forced.has(from)) draft.forced.set(to, draft.forced.get(from));
     if (draft.collapsed.has(from)) draft.collapsed = new Set(draft.collapsed).add(to);
@@ -35,16 +39,22 @@ export function showInspector(draft) {
   }
 
   function remarks() {
-    const link = draft.link(name()), users = draft.tree.users(name()), own = !draft.tree.isGate(name()) && draft.probability(name());
+    const link = draft.link(name()),
+      users = draft.tree.users(name()),
+      own = !draft.tree.isGate(name()) && draft.probability(name());
     return [
       link && `${link.source}: ${link.basis}.`,
       typeof own === "number" && `Its probability is ${chance(own)}.`,
       users.length > 1 && `It is one node in ${users.length} places, and a change here holds in all.`,
-    ].filter(Boolean).join(" ");
+    ]
+      .filter(Boolean)
+      .join(" ");
   }
 
   function build(node) {
-    const own = node.inputs ? gateFields(node) : [modelField(), ...modelFields(node, draft.tree), deviateField(node), ...eventOptions];
+    const own = node.inputs
+      ? gateFields(node)
+      : [modelField(), ...modelFields(node, draft.tree), deviateField(node), ...eventOptions];
     return [
       control(description, owner),
       control(nameField, { get: owner.get, put: renameTo }),
@@ -56,13 +66,18 @@ export function showInspector(draft) {
   draft.listen(() => {
     const node = owner.get();
     if (selected !== name()) [selected, selections] = [name(), selections + 1];
-    part("problem").textContent = node ? (draft.problems.get(name()) ?? "") : `Nothing defines “${name()}”. Turn it into an event or a gate, or delete it.`;
-    show([selections, Boolean(node), node?.type, node?.model, fieldsShape(draft.tree)], () => (node ? build(node) : []));
+    part("problem").textContent = node
+      ? (draft.problems.get(name()) ?? "")
+      : `Nothing defines “${name()}”. Turn it into an event or a gate, or delete it.`;
+    show([selections, Boolean(node), node?.type, node?.model, fieldsShape(draft.tree)], () =>
+      node ? build(node) : [],
+    );
   });
 
   part("form").addEventListener("keydown", (event) => {
-    if (event.isComposing || !(event.key === "Escape" || (event.key === "Enter" && event.target.matches("input")))) return;
-    part("diagram").focus({ preventScroll: true });
+    if (event.isComposing || !(event.key === "Escape" || (event.key === "Enter" && event.target.matches("input"))))
+      return;
+    focusDiagram();
     event.stopPropagation();
   });
 }

@@ -1,16 +1,29 @@
 // Where the open nodes go. Subtrees are pushed as close as their outlines allow. Nothing recurses, so any depth is fine.
 
+const OPENING_ROWS = 4;
+
 export const keyOf = ({ name, parent }) => `${parent ?? ""},${name}`;
 
 // A gate that is used twice is opened where it is nearest the top.
 export function layOut(tree, collapsed) {
   const forest = { inputs: tree.roots.map((name) => ({ name, parent: null, row: 0 })), x: 0 };
-  const places = [], opened = new Map();
+  const places = [],
+    opened = new Map();
   for (const root of forest.inputs) {
     for (let next = places.push(root) - 1; next < places.length; next++) {
-      const place = places[next], inputs = tree.inputs(place.name);
-      place.state = !inputs.length ? "leaf" : collapsed.has(place.name) ? "collapsed" : opened.has(place.name) ? "repeat" : "open";
-      place.inputs = place.state === "open" ? inputs.map((name) => ({ name, parent: place.name, above: place, row: place.row + 1 })) : [];
+      const place = places[next],
+        inputs = tree.inputs(place.name);
+      place.state = !inputs.length
+        ? "leaf"
+        : collapsed.has(place.name)
+          ? "collapsed"
+          : opened.has(place.name)
+            ? "repeat"
+            : "open";
+      place.inputs =
+        place.state === "open"
+          ? inputs.map((name) => ({ name, parent: place.name, above: place, row: place.row + 1 }))
+          : [];
       if (place.state === "open") opened.set(place.name, place);
       for (const input of place.inputs) places.push(input);
     }
@@ -24,14 +37,19 @@ export function layOut(tree, collapsed) {
 function pack(place) {
   // A collapsed gate keeps the row below it free, or it would seem joined to a neighbour's inputs.
   const kept = place.state === "collapsed" ? [0] : [];
-  let outline = { left: [...kept], right: [...kept], shift: 0 }, last = 0;
+  let outline = { left: [...kept], right: [...kept], shift: 0 },
+    last = 0;
   for (const input of place.inputs) {
-    const own = input.outline, rows = Math.min(own.left.length, outline.left.length);
+    const own = input.outline,
+      rows = Math.min(own.left.length, outline.left.length);
     const edge = (of, side, row) => of[side].at(-row) + of.shift;
-    for (let row = 1; row <= rows; row++) last = Math.max(last, edge(outline, "right", row) - edge(own, "left", row) + 1);
+    for (let row = 1; row <= rows; row++)
+      last = Math.max(last, edge(outline, "right", row) - edge(own, "left", row) + 1);
     own.shift += input.offset = last;
-    const [deeper, other, side] = own.left.length > outline.left.length ? [own, outline, "left"] : [outline, own, "right"];
-    for (let row = 1; row <= rows; row++) deeper[side][deeper[side].length - row] = edge(other, side, row) - deeper.shift;
+    const [deeper, other, side] =
+      own.left.length > outline.left.length ? [own, outline, "left"] : [outline, own, "right"];
+    for (let row = 1; row <= rows; row++)
+      deeper[side][deeper[side].length - row] = edge(other, side, row) - deeper.shift;
     outline = deeper;
   }
   for (const input of place.inputs) input.offset -= last / 2;
@@ -43,14 +61,16 @@ function pack(place) {
 
 // The gates to collapse so that a large tree opens with its upper rows in sight.
 export function tooWide(tree, columns) {
-  const collapsed = new Set(), names = new Set([tree.top]), widths = [1], rows = new Map([[tree.top, 0]]);
-  for (const name of names) {
-    const inputs = tree.inputs(name), below = rows.get(name) + 1, width = (widths[below] ?? 0) + inputs.length;
-    if (name !== tree.top && (width > columns || below > 4)) continue;
-    widths[below] = width;
-    for (const input of inputs) if (!names.has(input)) names.add(input) && rows.set(input, below);
-    rows.set(name, -1);
+  const rows = new Map([[tree.top, 0]]),
+    widths = [],
+    opened = new Set();
+  for (const [name, row] of rows) {
+    const inputs = tree.inputs(name),
+      width = (widths[row] ?? 0) + inputs.length;
+    if (row && (width > columns || row >= OPENING_ROWS)) continue;
+    widths[row] = width;
+    opened.add(name);
+    for (const input of inputs) if (!rows.has(input)) rows.set(input, row + 1);
   }
-  for (const name of tree.nodes.keys()) if (tree.inputs(name).length && rows.get(name) !== -1) collapsed.add(name);
-  return collapsed;
+  return new Set([...tree.nodes.keys()].filter((name) => tree.inputs(name).length && !opened.has(name)));
 }

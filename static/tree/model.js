@@ -2,7 +2,6 @@
 
 export class Tree {
   #users;
-  #logic;
 
   constructor(parts) {
     Object.assign(this, parts);
@@ -21,9 +20,16 @@ export class Tree {
     return [...this.nodes.values()].filter((node) => !node.inputs);
   }
 
-  // All that the results depend on.
-  get logic() {
-    return (this.#logic ??= JSON.stringify(this.document, (key, value) => (key === "label" ? undefined : value)));
+  // Whether it differs in wording at most, and so has the same results.
+  hasLogicOf(other) {
+    const logic = (value) => JSON.stringify(value, (key, each) => (key === "label" ? undefined : each));
+    const same = (one, another) => one === another || logic(one) === logic(another);
+    const { nodes, ...rest } = this;
+    return (
+      nodes.size === other.nodes.size &&
+      Object.entries(rest).every(([key, value]) => same(value, other[key])) &&
+      [...nodes.values()].every((node) => same(node, other.nodes.get(node.name)))
+    );
   }
 
   with(changes) {
@@ -31,7 +37,9 @@ export class Tree {
   }
 
   withNodes(entries) {
-    return this.with({ nodes: new Map([...this.nodes, ...entries.map((node) => [node.name, node])]) });
+    const nodes = new Map(this.nodes);
+    for (const node of entries) nodes.set(node.name, node);
+    return this.with({ nodes });
   }
 
   isGate(name) {
@@ -50,7 +58,10 @@ export class Tree {
     if (!this.#users) {
       this.#users = new Map();
       for (const node of this.nodes.values()) {
-        for (const input of node.inputs ?? []) this.#users.get(input)?.push(node.name) ?? this.#users.set(input, [node.name]);
+        for (const input of node.inputs ?? []) {
+          if (!this.#users.has(input)) this.#users.set(input, []);
+          this.#users.get(input).push(node.name);
+        }
       }
     }
     return this.#users.get(name) ?? [];
@@ -66,8 +77,10 @@ export class Tree {
 
   // The top, and then whatever it does not reach, so that nothing is out of sight.
   get roots() {
-    const roots = [this.top], seen = this.under(roots), all = [...this.nodes.keys()];
-    for (const name of [...all.filter((each) => !this.users(each).length), ...all]) {
+    const roots = [this.top],
+      seen = this.under(roots),
+      rest = [...this.nodes.keys()].filter((name) => !seen.has(name));
+    for (const name of [...rest.filter((each) => !this.users(each).length), ...rest]) {
       if (seen.has(name)) continue;
       roots.push(name);
       for (const each of this.under([name])) seen.add(each);
@@ -77,7 +90,8 @@ export class Tree {
 
   // The shortest way down from a root.
   pathTo(name) {
-    const from = new Map(this.roots.map((root) => [root, null])), path = [];
+    const from = new Map(this.roots.map((root) => [root, null])),
+      path = [];
     for (const each of from.keys()) for (const input of this.inputs(each)) if (!from.has(input)) from.set(input, each);
     for (let step = name; from.has(step); step = from.get(step)) path.push(step);
     return path.reverse();

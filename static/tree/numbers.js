@@ -1,5 +1,6 @@
 // As plantrel/engine/numbers.py writes them, so that the diagram and the tables agree.
 
+const grouped = new Intl.NumberFormat("en-US");
 const scientific = (value, digits) => value.toExponential(digits - 1).replace(/e([-+])(\d)$/, "e$10$2");
 
 export function rounded(value, digits = 4) {
@@ -14,11 +15,12 @@ export function rounded(value, digits = 4) {
 export function chance(share, digits = 4) {
   if (share == null) return "—";
   if (share === 0 || share === 1) return String(share);
-  if (share > 0.99 && share < 1) return share.toFixed(Math.min(Math.max(digits, 1 - Math.floor(Math.log10(1 - share))), 16));
+  if (share > 0.99 && share < 1)
+    return share.toFixed(Math.min(Math.max(digits, 1 - Math.floor(Math.log10(1 - share))), 16));
   return Math.abs(share) >= 0.01 ? rounded(share, digits) : scientific(share, digits);
 }
 
-export const counted = (count, noun) => `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) => `${grouped.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 // Any other text is an expression, which the server reads.
 export function numberOrText(text) {

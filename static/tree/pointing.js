@@ -1,5 +1,5 @@
 // The mouse, a pen or a finger on the diagram.
-import { html } from "./dom.js";
+import { focusDiagram, html } from "./dom.js";
 
 const SLACK = 5;
 
@@ -10,10 +10,16 @@ export function watchPointer(diagram, drop) {
 
   element.addEventListener("pointerdown", (event) => {
     if (event.button || !event.isPrimary) return;
-    element.focus({ preventScroll: true });
+    focusDiagram();
     element.setPointerCapture(event.pointerId);
     const place = diagram.placeAt(event);
-    drag = { place, last: event, moved: false, onToggle: event.target.closest(".toggle"), carries: place && drop && event.pointerType !== "touch" };
+    drag = {
+      place,
+      last: event,
+      moved: false,
+      onToggle: event.target.closest(".toggle"),
+      carries: place && drop && event.pointerType !== "touch",
+    };
   });
 
   element.addEventListener("pointermove", (event) => {
@@ -24,16 +30,20 @@ export function watchPointer(diagram, drop) {
     if (!drag.carries) return diagram.pan(right, down);
     const target = targetAt(event);
     drag.ghost ??= document.body.appendChild(html("div", { class: "tree-ghost" }));
-    drag.ghost.textContent = view.tree.label(drag.place.name) + (target ? ` → ${view.tree.isGate(target.name) ? "under" : "before"} ${view.tree.label(target.name)}` : "");
+    drag.ghost.textContent =
+      view.tree.label(drag.place.name) +
+      (target ? ` → ${view.tree.isGate(target.name) ? "under" : "before"} ${view.tree.label(target.name)}` : "");
     drag.ghost.style.translate = `${event.clientX + 12}px ${event.clientY + 12}px`;
   });
 
   element.addEventListener("pointerup", (event) => {
     if (!drag || !event.isPrimary) return;
-    const { place, moved, carries, onToggle } = drag, target = carries && targetAt(event);
+    const { place, moved, carries, onToggle } = drag,
+      target = carries && targetAt(event);
     end();
     if (moved && target) drop(place, target);
-    else if (!moved && place) onToggle ? view.toggle(place) : view.select(place);
+    else if (!moved && place && onToggle) view.toggle(place);
+    else if (!moved && place) view.select(place);
   });
   element.addEventListener("pointercancel", end);
   element.addEventListener("keydown", ({ key }) => key === "Escape" && end());
@@ -43,13 +53,18 @@ export function watchPointer(diagram, drop) {
   });
 
   // Until the diagram has the focus, the wheel goes on scrolling the page.
-  element.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey && document.activeElement !== element) return;
-    event.preventDefault();
-    const { left, top } = diagram.size, unit = event.deltaMode ? 20 : 1;
-    if (event.ctrlKey || event.metaKey) diagram.zoomBy(Math.exp((-event.deltaY * unit) / 400), [event.clientX - left, event.clientY - top]);
-    else diagram.pan(-event.deltaX * unit, -event.deltaY * unit);
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      if (!event.ctrlKey && !event.metaKey && document.activeElement !== element) return;
+      event.preventDefault();
+      const unit = event.deltaMode ? 20 : 1;
+      if (event.ctrlKey || event.metaKey)
+        diagram.zoomBy(Math.exp((-event.deltaY * unit) / 400), diagram.pointOf(event));
+      else diagram.pan(-event.deltaX * unit, -event.deltaY * unit);
+    },
+    { passive: false },
+  );
 
   function targetAt(event) {
     const target = element.contains(document.elementFromPoint(event.clientX, event.clientY)) && diagram.placeAt(event);

@@ -5,11 +5,11 @@ import { counted } from "./numbers.js";
 export function showStatus(draft) {
   let shown;
   draft.listen(() => {
-    const { result, revision, unsaved } = draft, problems = draft.problems.size || draft.groupProblems.size;
+    const { result, revision, unsaved, problemCount } = draft;
     part("revision").textContent = unsaved ? "Unsaved changes" : revision ? `Revision ${revision}` : "Not drawn yet";
     part("revision").classList.toggle("tag-stale", unsaved);
-    part("problems").textContent = counted(problems, "problem");
-    part("problems").hidden = !problems;
+    part("problems").textContent = counted(problemCount, "problem");
+    part("problems").hidden = !problemCount;
     if (setup.writable) {
       part("save-button").disabled = part("note").hidden = !unsaved;
       part("undo-button").disabled = !draft.past.length;
@@ -20,9 +20,21 @@ export function showStatus(draft) {
     if (shown === result) return;
     if (result || shown) say(result?.summary ?? "");
     shown = result;
-    fill(part("summary"), result && [
-      html("a", { href: `${setup.runs}${result.run}/`, "data-needs-save": true }, `Run ${result.run}: cut sets, importance and charts`),
-      result.warnings.length && html("ul", { class: "remarks warnings" }, result.warnings.map((text) => html("li", {}, text))),
-    ]);
+    fill(
+      part("summary"),
+      result && [
+        html(
+          "a",
+          { href: `${setup.runs}${result.run}/`, "data-needs-save": true },
+          `Run ${result.run}: cut sets, importance and charts`,
+        ),
+        result.warnings.length &&
+          html(
+            "ul",
+            { class: "remarks warnings" },
+            result.warnings.map((text) => html("li", {}, text)),
+          ),
+      ],
+    );
   });
 }

@@ -9,8 +9,11 @@ import { chance, counted } from "./numbers.js";
 const ROWS_PER_PAGE = 50;
 
 export function showTable(draft, showNode) {
-  const rows = part("rows"), show = keptUp(rows);
-  let page = 0, names = [], among;
+  const rows = part("rows"),
+    show = keptUp(rows);
+  let page = 0,
+    names = [],
+    among;
 
   // The list stays while its rows are edited, even if they no longer match.
   function filter() {
@@ -20,28 +23,48 @@ export function showTable(draft, showNode) {
   }
 
   function row(name) {
-    const owner = nodeOwner(draft, () => name), fields = [description, modelField()].map((field) => control(field, owner, { bare: true }));
+    const owner = nodeOwner(draft, () => name),
+      fields = [description, modelField()].map((field) => control(field, owner, { bare: true }));
     const figures = modelFields(owner.get(), draft.tree).map((field) => control({ ...field, help: null }, owner));
     const problem = liveText(html("div", { class: "problem" }), () => draft.problems.get(name));
     const probability = liveText(html("td", { class: "num" }), () => chance(draft.probability(name)));
     return together(
-      html("tr", { "data-name": name },
-        html("th", { scope: "row" }, button(name, () => showNode(name), { class: "btn btn-sm btn-link", title: "Show it on the diagram" })),
+      html(
+        "tr",
+        { "data-name": name },
+        html(
+          "th",
+          { scope: "row" },
+          button(name, () => showNode(name), { class: "btn btn-sm btn-link", title: "Show it on the diagram" }),
+        ),
         fields.map(({ element }) => html("td", {}, element)),
-        html("td", {}, html("div", { class: "figures" }, figures.map(({ element }) => element)), problem.element),
-        probability.element),
+        html(
+          "td",
+          {},
+          html(
+            "div",
+            { class: "figures" },
+            figures.map(({ element }) => element),
+          ),
+          problem.element,
+        ),
+        probability.element,
+      ),
       [...fields, ...figures, problem, probability],
     );
   }
 
   function refresh() {
-    if (part("table").hidden) return (among = undefined);
-    const all = draft.tree.events.map(({ name }) => name).join();
-    if (among !== all) filter();
-    among = all;
-    const first = page * ROWS_PER_PAGE, shown = names.slice(first, first + ROWS_PER_PAGE);
+    const earlier = among;
+    among = !part("table").hidden && draft.tree.events.map(({ name }) => name).join();
+    if (among === false) return;
+    if (among !== earlier) filter();
+    const first = page * ROWS_PER_PAGE,
+      shown = names.slice(first, first + ROWS_PER_PAGE);
     show([shown, shown.map((name) => draft.tree.nodes.get(name).model), fieldsShape(draft.tree)], () => shown.map(row));
-    part("count").textContent = (shown.length < names.length ? `${first + 1} to ${first + shown.length} of ` : "") + counted(names.length, "event");
+    part("count").textContent =
+      (shown.length < names.length ? `${first + 1} to ${first + shown.length} of ` : "") +
+      counted(names.length, "event");
     part("previous").disabled = !page;
     part("next").disabled = first + shown.length >= names.length;
   }
@@ -49,11 +72,16 @@ export function showTable(draft, showNode) {
   // All of it is taken, or none.
   function paste(cells, name, key) {
     const targets = names.slice(names.indexOf(name));
-    if (cells.length > targets.length) throw new Refusal(`Nothing was pasted: it has ${cells.length} rows, and the table has ${targets.length} from here.`);
+    if (cells.length > targets.length)
+      throw new Refusal(
+        `Nothing was pasted: it has ${cells.length} rows, and the table has ${targets.length} from here.`,
+      );
     const entries = cells.map((line, index) => {
-      const event = draft.tree.nodes.get(targets[index]), fields = [description, ...modelFields(event, draft.tree)].filter(({ live }) => live);
+      const event = draft.tree.nodes.get(targets[index]),
+        fields = [description, ...modelFields(event, draft.tree)].filter(({ live }) => live);
       const start = fields.findIndex((field) => field.key === key);
-      if (start < 0 || start + line.length > fields.length) throw new Refusal(`Nothing was pasted: the model of “${event.name}” has no such figure.`);
+      if (start < 0 || start + line.length > fields.length)
+        throw new Refusal(`Nothing was pasted: the model of “${event.name}” has no such figure.`);
       return line.reduce((entry, text, column) => fields[start + column].write(entry, text), event);
     });
     draft.edit(draft.tree.withNodes(entries));
@@ -64,21 +92,44 @@ export function showTable(draft, showNode) {
     const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
     if (!/[\t\n]/.test(text)) return;
     event.preventDefault();
-    attempt(() => paste(text.split(/\r?\n/).map((line) => line.split("\t")), event.target.closest("tr").dataset.name, event.target.dataset.key));
+    attempt(() =>
+      paste(
+        text.split(/\r?\n/).map((line) => line.split("\t")),
+        event.target.closest("tr").dataset.name,
+        event.target.dataset.key,
+      ),
+    );
   });
 
   rows.addEventListener("keydown", ({ key, shiftKey, ctrlKey, target, isComposing }) => {
     const step = { Enter: shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[key];
     if (!step || ctrlKey || isComposing || !target.matches("input")) return;
-    const column = [...rows.querySelectorAll(`input[data-key="${target.dataset.key}"]`)], next = column[column.indexOf(target) + step];
+    const column = [...rows.querySelectorAll(`input[data-key="${target.dataset.key}"]`)],
+      next = column[column.indexOf(target) + step];
     next?.focus();
     requestAnimationFrame(() => next?.select());
   });
 
-  for (const box of ["filter", "only-problems"]) part(box).addEventListener("input", () => ((page = 0), filter(), refresh()));
-  for (const [name, step] of [["previous", -1], ["next", 1]]) part(name).addEventListener("click", () => ((page += step), refresh()));
+  function turnTo(number) {
+    page = number;
+    refresh();
+  }
+
+  for (const box of ["filter", "only-problems"])
+    part(box).addEventListener("input", () => {
+      filter();
+      turnTo(0);
+    });
+  part("previous").addEventListener("click", () => turnTo(page - 1));
+  part("next").addEventListener("click", () => turnTo(page + 1));
   if (setup.writable) {
-    const field = modelField(), select = fill(part("all-models"), [["", "Set the model of all listed…"], ...field.options.slice(1)].map(([value, text]) => html("option", { value }, text)));
+    const field = modelField(),
+      select = fill(
+        part("all-models"),
+        [["", "Set the model of all listed…"], ...field.options.slice(1)].map(([value, text]) =>
+          html("option", { value }, text),
+        ),
+      );
     select.addEventListener("change", () => {
       draft.edit(draft.tree.withNodes(names.map((name) => field.write(draft.tree.nodes.get(name), select.value))));
       say(`Set the model of ${counted(names.length, "event")}. Undo takes it back.`);

@@ -1,7 +1,8 @@
 // What is on show: a tree, its result, the selection and the collapsed gates.
 import { keyOf, layOut, tooWide } from "./layout.js";
 
-const ALWAYS_OPEN = 16, OPENING_COLUMNS = 8;
+const ALWAYS_OPEN = 16,
+  OPENING_COLUMNS = 8;
 
 export class View {
   #listeners = [];
@@ -24,13 +25,15 @@ export class View {
 
   changed() {
     const { byKey, places } = this.layout;
-    if (!byKey.has(keyOf(this.selected))) this.#select(places.find(({ name }) => name === this.selected.name) ?? places[0]);
+    if (!byKey.has(keyOf(this.selected)))
+      this.#select(places.find(({ name }) => name === this.selected.name) ?? places[0]);
     for (const listener of this.#listeners) listener();
   }
 
   get layout() {
     const { tree, collapsed } = this;
-    if (this.#layout?.tree !== tree || this.#layout.collapsed !== collapsed) this.#layout = { tree, collapsed, ...layOut(tree, collapsed) };
+    if (this.#layout?.tree !== tree || this.#layout.collapsed !== collapsed)
+      this.#layout = { tree, collapsed, ...layOut(tree, collapsed) };
     return this.#layout;
   }
 
@@ -48,7 +51,8 @@ export class View {
 
   // Opens the way to it. Without a parent, it is selected where it is nearest the top.
   select({ name, parent }) {
-    if (!this.layout.byKey.has(keyOf({ name, parent }))) this.open(parent ? this.tree.pathTo(parent) : this.tree.pathTo(name).slice(0, -1));
+    if (!this.layout.byKey.has(keyOf({ name, parent })))
+      this.open(parent ? this.tree.pathTo(parent) : this.tree.pathTo(name).slice(0, -1));
     this.#select({ name, parent });
     this.changed();
   }
@@ -67,7 +71,11 @@ export class View {
   }
 
   collapseAll(collapse) {
-    this.collapsed = new Set(collapse ? [...this.tree.nodes.keys()].filter((name) => name !== this.tree.top && this.tree.inputs(name).length) : []);
+    this.collapsed = new Set(
+      collapse
+        ? [...this.tree.nodes.keys()].filter((name) => name !== this.tree.top && this.tree.inputs(name).length)
+        : [],
+    );
     this.changed();
   }
 }

@@ -128,6 +128,8 @@ def _summary(result: Json, analysis: Analysis) -> str:
     if what_if := result.get("what_if"):
         forced = [f"{in_words(what_if[side], most=3)} {side}" for side in ("on", "off") if what_if[side]]
         text += f" with {' and '.join(forced)}, against {chance(what_if['unforced_probability'])} otherwise"
+    if result["times"]:
+        text += f". Its mean until then is {chance(result['mean_probability'])}"
     if result["cut_set_count"] is not None:
         text += f". It has {counted(result['cut_set_count'], 'minimal cut set')}"
     for name, measures in islice(result["importance"].items(), 1):

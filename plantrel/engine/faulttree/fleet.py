@@ -8,7 +8,7 @@ import numpy as np
 
 from plantrel.engine.faulttree.analysis import Analysis
 from plantrel.engine.faulttree.models.links import Link
-from plantrel.engine.faulttree.ranks import falling_ranks, fmea_rank, weakest_path
+from plantrel.engine.faulttree.ranks import falling_ranks, fmea_rank, levelled, weakest_path
 from plantrel.engine.faulttree.status import Status
 
 Json = dict[str, Any]
@@ -27,7 +27,7 @@ def compare_units(analysis: Analysis, links: Sequence[Mapping[str, Link]]) -> Js
         if tree.state_hours and analysis.coherent:
             at_least = analysis.top.probabilities(Status.of(events.at_least_in_state()))[0]
             units[-1]["states"] = (0.0 - np.diff([1, *at_least, 0])).clip(0).tolist()
-    ranks = np.array([falling_ranks([float(f"{unit[name]:.12g}") for name in subsystems]) for unit in found]).T
+    ranks = np.array([falling_ranks([levelled(unit[name]) for name in subsystems]) for unit in found]).T
     rows: list[Json] = [
         {
             "name": name,

@@ -12,6 +12,11 @@ def fmea_rank(probability: float) -> int:
     return 1 + sum(probability >= 1 / odds for odds in OCCURRENCE)
 
 
+def levelled(probability: float) -> float:
+    """Without its last digits, so that rounding breaks no tie."""
+    return float(f"{probability:.12g}")
+
+
 def falling_ranks(values: Sequence[float]) -> list[float]:
     """1 for the largest. Equal values share the mean of their ranks."""
     places: dict[float, list[int]] = {}
@@ -25,7 +30,7 @@ def weakest_input(tree: Tree, name: str, probabilities: Mapping[str, float]) -> 
     if name not in tree.gates or tree.gates[name].type not in COHERENT_GATES:
         return None
     failing = [each for each in tree.inputs(name) if each in tree.gates or tree.events[each].model != "house"]
-    return max(filter(probabilities.get, failing), key=probabilities.__getitem__, default=None)
+    return max(filter(probabilities.get, failing), key=lambda each: levelled(probabilities[each]), default=None)
 
 
 def weakest_path(tree: Tree, name: str, probabilities: Mapping[str, float]) -> list[str]:
