@@ -19,7 +19,8 @@ from typing import Any
 
 from playwright.sync_api import Page, sync_playwright
 
-SIZES, FRAMES, TARGET_MILLISECONDS = (20, 2000), 120, 50
+SIZES, FRAMES = (20, 2000), 120
+TARGET_MILLISECONDS = 100  # for 19 frames in 20: the usual limit for an answer to feel immediate
 QUIET = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
 ACTIONS = {
     "Pan": "diagram.dispatchEvent(new WheelEvent('wheel', { deltaX: frame % 60 < 30 ? 60 : -60 }))",

@@ -5,7 +5,7 @@ from typing import Any
 
 from plantrel.cli.console import print_table
 from plantrel.engine.faulttree.options import METHODS
-from plantrel.engine.numbers import chance, exact, rounded
+from plantrel.engine.numbers import chance, exact, rounded, worth
 
 Json = dict[str, Any]
 SHOWN = 20
@@ -36,13 +36,7 @@ def print_report(result: Json) -> None:
     if importance := result["importance"]:
         keys = [key for key in MEASURES if key in next(iter(importance.values()))]
         rows = [
-            (
-                name,
-                *(
-                    "∞" if (key, each[key]) == ("rrw", None) and result["probability"] else _figure(each[key])
-                    for key in keys
-                ),
-            )
+            (name, *(_measure(key, each[key], result["probability"]) for key in keys))
             for name, each in islice(importance.items(), SHOWN)
         ]
         print()
@@ -77,6 +71,12 @@ def _facts(result: Json) -> list[tuple[str, str | None]]:
         facts.append(("Its standard error", chance(drawn["standard_error"], 2)))
         facts += [(f"Percentile {level}", chance(drawn["percentiles"][level])) for level in ("5", "50", "95")]
     return facts
+
+
+def _measure(key: str, value: float | None, top: float) -> str:
+    if key == "rrw" and value is None and top:
+        return "∞"
+    return worth(value) if key in ("raw", "rrw") else chance(value)
 
 
 def _figure(value: float | None) -> str:

@@ -105,8 +105,8 @@ export class Diagram {
       seen = this.#seen;
     if (seen && seen.layout !== layout) {
       let anchor = place;
-      while (anchor && !seen.layout.byKey.has(keyOf(anchor))) anchor = anchor.above;
-      if (anchor) this.x += (seen.layout.byKey.get(keyOf(anchor)).x - anchor.x) * look.column * this.zoom;
+      while (anchor && !seen.layout.find(anchor)) anchor = anchor.above;
+      if (anchor) this.x += (seen.layout.find(anchor).x - anchor.x) * look.column * this.zoom;
     }
     if (seen && seen.selected !== selected) this.show(place);
     this.#seen = { layout, selected };
@@ -137,6 +137,7 @@ export class Diagram {
       bottom = (height - this.y) / zoom;
     const paths = Object.fromEntries(Object.keys(this.#paths).map((name) => [name, ""])),
       drawn = new Map();
+    const selected = view.place;
     const clipped = (place) => Math.min(Math.max(place.x * look.column, left), right);
     for (const place of view.layout.places) {
       const x = place.x * look.column,
@@ -152,7 +153,7 @@ export class Diagram {
       if (inputs.length) paths.edge += `M${x} ${y + (outlines ? look.height : look.symbolTop + 20)}V${y + look.bus}`;
       if (outlines) {
         const kind =
-          place === view.place ? "outline selected" : view.problems.has(place.name) ? "outline problem" : "outline";
+          place === selected ? "outline selected" : view.problems.has(place.name) ? "outline problem" : "outline";
         paths[kind] += `M${x - look.width / 2} ${y}h${look.width}v${look.height}h${-look.width}z`;
       } else {
         let slot = key;

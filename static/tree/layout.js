@@ -6,31 +6,38 @@ export const keyOf = ({ name, parent }) => `${parent ?? ""},${name}`;
 
 // A gate that is used twice is opened where it is nearest the top.
 export function layOut(tree, collapsed) {
-  const forest = { inputs: tree.roots.map((name) => ({ name, parent: null, row: 0 })), x: 0 };
-  const places = [],
-    opened = new Map();
+  const placed = (name, above) => ({
+    name,
+    parent: above?.name ?? null,
+    above,
+    row: above ? above.row + 1 : 0,
+    state: "leaf",
+    inputs: [],
+    outline: null,
+    offset: 0,
+    x: 0,
+  });
+  const forest = { inputs: tree.roots.map((name) => placed(name)) };
+  const places = [];
+  const opened = new Map();
   for (const root of forest.inputs) {
     for (let next = places.push(root) - 1; next < places.length; next++) {
-      const place = places[next],
-        inputs = tree.inputs(place.name);
-      place.state = !inputs.length
-        ? "leaf"
-        : collapsed.has(place.name)
-          ? "collapsed"
-          : opened.has(place.name)
-            ? "repeat"
-            : "open";
-      place.inputs =
-        place.state === "open"
-          ? inputs.map((name) => ({ name, parent: place.name, above: place, row: place.row + 1 }))
-          : [];
-      if (place.state === "open") opened.set(place.name, place);
+      const place = places[next];
+      const inputs = tree.inputs(place.name);
+      if (!inputs.length) continue;
+      place.state = collapsed.has(place.name) ? "collapsed" : opened.has(place.name) ? "repeat" : "open";
+      if (place.state !== "open") continue;
+      opened.set(place.name, place);
+      place.inputs = inputs.map((name) => placed(name, place));
       for (const input of place.inputs) places.push(input);
     }
   }
-  for (const place of [...places.toReversed(), forest]) pack(place);
+  places.toReversed().forEach(pack);
+  pack(forest);
   for (const place of places) place.x = (place.above?.x ?? -places[0].offset) + place.offset;
-  return { places, opened, byKey: new Map(places.toReversed().map((place) => [keyOf(place), place])) };
+  const find = ({ name, parent }) =>
+    (parent === null ? forest : opened.get(parent))?.inputs.find((place) => place.name === name);
+  return { places, opened, find };
 }
 
 // An outline lists a subtree's left and right edge in each row, the deepest first, to be read with its `shift`.

@@ -24,9 +24,8 @@ export class View {
   }
 
   changed() {
-    const { byKey, places } = this.layout;
-    if (!byKey.has(keyOf(this.selected)))
-      this.#select(places.find(({ name }) => name === this.selected.name) ?? places[0]);
+    const { find, places } = this.layout;
+    if (!find(this.selected)) this.#select(places.find(({ name }) => name === this.selected.name) ?? places[0]);
     for (const listener of this.#listeners) listener();
   }
 
@@ -38,7 +37,7 @@ export class View {
   }
 
   get place() {
-    return this.layout.byKey.get(keyOf(this.selected));
+    return this.layout.find(this.selected);
   }
 
   probability(name) {
@@ -51,7 +50,7 @@ export class View {
 
   // Opens the way to it. Without a parent, it is selected where it is nearest the top.
   select({ name, parent }) {
-    if (!this.layout.byKey.has(keyOf({ name, parent })))
+    if (!this.layout.find({ name, parent }))
       this.open(parent ? this.tree.pathTo(parent) : this.tree.pathTo(name).slice(0, -1));
     this.#select({ name, parent });
     this.changed();

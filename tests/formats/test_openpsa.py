@@ -103,6 +103,11 @@ def test_what_cannot_be_taken_is_named(body, cause):
         read(xml(body))
 
 
+def test_a_stray_byte_is_found_by_its_line():
+    with pytest.raises(DataError, match=r"a\.xml: Line 3 is not UTF-8 text"):
+        read_tree([("a.xml", xml(in_tree(A_OR_B, name="ééééé#")).encode().replace(b"#", b"\xff"))])
+
+
 def test_what_lies_beside_the_trees_is_named_in_a_warning():
     model = read(xml(in_tree(A_OR_B) + '\n<define-event-tree name="Fire"/>'))
     assert ["1.xml, line 4: <define-event-tree> (Fire) is not supported" in each for each in model.warnings] == [True]

@@ -18,10 +18,11 @@ from plantrel.charts.tree_drawing import LOOK
 from plantrel.engine.faulttree import tree as words
 from plantrel.engine.faulttree.document import EXTRAS
 from plantrel.engine.faulttree.options import METHODS
-from plantrel.engine.numbers import chance, exact, rounded
+from plantrel.engine.numbers import chance, exact, rounded, worth
 
 register = template.Library()
 register.filter("chance", chance)
+register.filter("worth", worth)
 register.filter("tree_method", lambda method: METHODS[method])
 OTHER_QUESTIONS = ("revision", "top", "mission_hours", "unit", "forced_on", "forced_off", "since", "until")
 VOCABULARY = {
@@ -112,12 +113,6 @@ def figure(value: float | None) -> str:
 @register.filter
 def whole(count: int | None) -> str:
     return "—" if count is None else f"{count:,}"
-
-
-@register.filter
-def worth(ratio: float | None) -> str:
-    """A RAW or RRW. Most are close to 1, and differ only in their later digits."""
-    return "—" if ratio is None else rounded(ratio, 6 if ratio < 10 else 4)
 
 
 @register.filter

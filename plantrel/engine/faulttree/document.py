@@ -1,4 +1,4 @@
-"""A tree as the JSON that revisions store and the API exchanges. docs/fault-trees.md describes it.
+"""A tree as the JSON that revisions store and the API exchanges. docs/tree-files.md describes it.
 
 Only its shape is checked here, so that a draft can be saved. Lists keep an order that an object's keys would lose.
 """
