@@ -31,7 +31,8 @@ ACTIONS = {
 }
 TIMED = """async () => {
     const diagram = document.getElementById("tree-diagram"), box = () => document.querySelector("#tree-form input");
-    const press = (key, ctrlKey) => diagram.dispatchEvent(new KeyboardEvent("keydown", { key, ctrlKey, bubbles: true }));
+    const press = (key, ctrlKey) =>
+        diagram.dispatchEvent(new KeyboardEvent("keydown", { key, ctrlKey, bubbles: true }));
     const times = [];
     for (let frame = 0; frame <= FRAMES; frame++) {
         ACTION;

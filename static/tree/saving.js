@@ -61,6 +61,7 @@ async function send(draft) {
   if (invalid) throw new Refusal(`Not saved. ${invalid.labels[0].textContent}: ${invalid.nextSibling.textContent}`);
   if (!draft.unsaved) return true;
   const { tree } = draft;
+  let done = "Saved as";
   try {
     const { number } = await call(`${setup.api}revisions/`, {
       document: tree.document,
@@ -72,10 +73,11 @@ async function send(draft) {
     if (!(error instanceof Conflict && error.answer.kept_as)) throw error;
     if (tree !== draft.tree) return send(draft);
     if (!(await merge(draft, error.answer))) return false;
+    done = "Merged. This is now";
   }
   part("note").value = "";
   draft.changed();
-  say(`Saved as revision ${draft.revision}.`);
+  say(`${done} revision ${draft.revision}.`);
   return true;
 }
 

@@ -1,8 +1,9 @@
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.processes import Server, require_tool
 
+expect.set_options(timeout=60_000)  # the first worker of a checkout compiles the fault-tree engine
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--no-proxy-server"]
 
 

@@ -2,7 +2,6 @@ import math
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=30_000)
 # Simulated: day of failure in 2021, hours down, and mode.
 FAILURES = [
     ("02-20", 5, "Leak"),

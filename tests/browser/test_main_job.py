@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 from scipy import stats
 
-expect.set_options(timeout=30_000)
 # Simulated. W3's gearbox never fails, and the log does not mention it.
 LOG = """Turbine;Component;Timestamp;Remarks
 W1;Gearbox;2021-02-10 08:00;Oil leak

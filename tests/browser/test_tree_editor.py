@@ -1,17 +1,24 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.processes import Server
 from tests.trees import document
 
-expect.set_options(timeout=30_000)
 GATES, EVENTS = {"top": "or a g", "g": "and b c"}, {"a": 0.1, "b": 0.2, "c": 0.3}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """One for all these tests, each of which has a plant of its own."""
+    with Server(tmp_path_factory.mktemp("editor")) as running:
+        yield running
 
 
 class Editor:
     def __init__(self, page, server, gates=GATES, events=EVENTS):
         self.page, self.server = page, server
-        plant = server.api("plants/", {"name": "North"})["id"]
-        self.id = server.api("fault-trees/", {"plant": plant, "name": "Feed water"})["id"]
+        self.plant = server.api("plants/", {"name": f"Plant {server.api('plants/')['count']}"})["id"]
+        self.id = server.api("fault-trees/", {"plant": self.plant, "name": "Feed water"})["id"]
         if gates:
             self.save_elsewhere(document(gates, events), 0)
         page.goto(f"/fault-trees/{self.id}/")
@@ -176,6 +183,28 @@ def test_a_clash_loses_nobodys_work_and_leaving_warns(page, server, faults):
         "Mine",
     )
     assert "409" in faults.pop()
+
+
+def test_a_viewer_reads_the_results_and_can_change_nothing(page, server):
+    editor, password = Editor(page, server), "correct-horse-7"
+    editor.keys("Control+Enter")
+    expect(editor.figure("top")).to_have_text("0.154")
+    server.api("users/", {"username": "reader", "new_password": password})
+    server.api("memberships/", {"plant": editor.plant, "user": "reader", "role": "viewer"})
+    page.context.clear_cookies()
+    page.reload()
+    page.get_by_label("Username").fill("reader")
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Log in").click()
+    expect(editor.figure("g")).to_have_text("0.0600")
+    editor.node("b").click()
+    editor.keys("Delete", "e")
+    page.get_by_role("tab", name="Details").click()
+    expect(editor.field("Probability")).to_be_disabled()
+    expect(page.locator(".node")).to_have_count(5)
+    for tab in ("Events", "Settings"):
+        page.get_by_role("tab", name=tab).click()
+        expect(page.locator("[data-key]:enabled")).to_have_count(0)
 
 
 @pytest.mark.parametrize("fan", [1, 4])

@@ -166,7 +166,7 @@ def test_scram_agrees_on_each_model(model, tmp_path):
 )
 def test_scram_agrees_on_common_cause_groups(kind, factors, tmp_path):
     groups = [{"name": "pumps", "type": kind, "factors": factors, "model": "fixed", "probability": 0.05}]
-    members = dict.fromkeys("abc", {"model": "common_cause", "group": "pumps"})
+    members = {name: {"model": "common_cause", "group": "pumps"} for name in "abc"}
     tree = tree_of({"top": "atleast:2 a b c"}, members, groups=groups)
     assert by_scram(tree, tmp_path) == {"top": approx(analysed(tree).probability, rel=1e-5)}
     assert again(tree).groups == tree.groups
