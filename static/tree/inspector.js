@@ -78,6 +78,5 @@ export function showInspector(draft) {
     if (event.isComposing || !(event.key === "Escape" || (event.key === "Enter" && event.target.matches("input"))))
       return;
     focusDiagram();
-    event.stopPropagation();
   });
 }

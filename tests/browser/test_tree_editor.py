@@ -161,6 +161,10 @@ def test_the_table_and_the_settings(page, server):
     expect(editor.field("Probability")).to_have_value("triangular(0.28, 0.4, 0.52)")
     editor.keys("Control+Enter")
     expect(editor.figure("g")).to_have_text("0.0518")  # 0.02 + 0.98 · 0.18²
+    page.get_by_role("tab", name="Edit").click()
+    editor.field("Probability").fill("0.5")
+    editor.keys("Control+Enter")  # from within the box
+    expect(editor.figure("top")).to_have_text("0.526")  # 0.5 + 0.5 · 0.051752
 
 
 def test_a_clash_loses_nobodys_work_and_leaving_warns(page, server, faults):
