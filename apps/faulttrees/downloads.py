@@ -8,12 +8,11 @@ from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
 from apps.core.exports import download
-from apps.faulttrees.analyses import EVALUATION
 from apps.faulttrees.analyses.inputs import tree_in
 from apps.faulttrees.checking import todays_links
+from apps.faulttrees.evaluations import evaluations_of
 from apps.faulttrees.models import FaultTree
 from apps.runs.kinds import Json
-from apps.runs.models import Run
 from apps.runs.services import is_stale
 from plantrel.charts.tree_drawing import whole_drawing
 from plantrel.engine.faulttree.document import UNWRITABLE, from_document
@@ -38,8 +37,7 @@ class Shown:
             number = record.revision if revision is None else revision
             title = f"{name}, revision {number}" + " (simulated)" * record.simulated
             return cls(record, from_document(record.document(number)), title, {})
-        runs = Run.objects.filter(kind=EVALUATION.name, subject=record.reference, state=Run.State.SUCCEEDED)
-        run = get_object_or_404(runs, pk=run_id)
+        run = get_object_or_404(evaluations_of([record]), pk=run_id)
         marks = ["simulated"] * run.simulated + ["out of date"] * is_stale(run)
         title = f"{UNWRITABLE.sub('', run.title)}, run {run.pk}" + f" ({', '.join(marks)})" * bool(marks)
         return cls(record, tree_in(run.inputs["data"], run.inputs["context"]), title, run.result)

@@ -8,7 +8,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from apps.runs.chunks import drop_spent
-from apps.runs.dispatch import prompt
+from apps.runs.dispatch import fail, prompt
 from apps.runs.models import Work
 
 SILENT_WORKER = timedelta(seconds=10)
@@ -39,7 +39,7 @@ def _requeue_orphans(model: type[Work]) -> None:
         orphan = orphans.filter(pk=key, attempts=attempts)
         if attempts >= MOST_ATTEMPTS:
             error = f"The worker stopped {attempts} times during this job, so it is not tried again."
-            orphan.update(state=Work.State.FAILED, finished_at=now, error=error)
+            fail(orphan, error)
         elif orphan.update(state=Work.State.QUEUED, progress=0, prompts=1, prompted_at=now):
             prompt(model, key)
 
@@ -54,7 +54,7 @@ def _prompt_again(model: type[Work]) -> None:
         # While some worker is alive the job is only waiting its turn, however long that takes.
         if prompts >= MOST_PROMPTS and not _any_work(heartbeat_at__gt=now - LONGEST_WAIT):
             error = "No worker took this job in over an hour. Check that a worker is running, then run it again."
-            waiting.update(state=Work.State.FAILED, finished_at=now, error=error)
+            fail(waiting, error)
         elif waiting.update(prompts=F("prompts") + 1, prompted_at=now):
             prompt(model, key)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from plantrel.cli.console import print_table
 from plantrel.engine.faulttree.options import METHODS
-from plantrel.engine.numbers import chance, exact, rounded, worth
+from plantrel.engine.numbers import chance, exact, rounded, rounded_if_known, worth
 
 Json = dict[str, Any]
 SHOWN = 20
@@ -45,7 +45,7 @@ def print_report(result: Json) -> None:
             print(f"And {len(importance) - SHOWN:,} more, which --json gives.")
     if gates := result.get("gates"):
         rows = [
-            (name, chance(each["probability"]), *(_figure(each[key]) for key in FIGURES))
+            (name, chance(each["probability"]), *(rounded_if_known(each[key]) for key in FIGURES))
             for name, each in gates.items()
         ]
         print()
@@ -77,7 +77,3 @@ def _measure(key: str, value: float | None, top: float) -> str:
     if key == "rrw" and value is None and top:
         return "∞"
     return worth(value) if key in ("raw", "rrw") else chance(value)
-
-
-def _figure(value: float | None) -> str:
-    return "—" if value is None else rounded(value)

@@ -41,6 +41,10 @@ def chance(share: float | None, digits: int = 4) -> str:
     return rounded(share, digits) if abs(share) >= 0.01 else f"{share:.{digits - 1}e}"
 
 
+def rounded_if_known(value: float | None) -> str:
+    return "—" if value is None else rounded(value)
+
+
 def worth(ratio: float | None) -> str:
     """A RAW or RRW. Most are close to 1, and differ only in their later digits."""
     return "—" if ratio is None else rounded(ratio, 6 if ratio < 10 else 4)

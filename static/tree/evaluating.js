@@ -28,8 +28,10 @@ export function evaluating(draft, showResults) {
   }
 
   async function evaluate() {
+    const before = draft.revision;
     if (!(await save(draft))) return;
-    if (!draft.unsaved) await catchUp(draft);
+    // With nothing to save, nothing has shown yet that this is still the current revision.
+    if (draft.revision === before && !draft.unsaved) await catchUp(draft);
     const { revision } = draft,
       question = { ...draft.question, tree: draft.saved };
     run = await call(setup.runsApi, {

@@ -24,9 +24,7 @@ class FleetParameters(TreeParameters):
 
 def gather(parameters: Json, earlier: Json | None) -> Inputs:
     gathering = Gathering(parameters, earlier)
-    own, linker = gathering.record.unit, gathering.linker
-    if own is None:
-        raise DataError(f"“{gathering.record}” has no unit of its own, so it cannot be applied to others. Give it one.")
+    own, linker = gathering.own_unit, gathering.linker
     alike = own.plant.units.filter(type=own.type, retired_on=None).order_by("pk").values_list("pk", flat=True)
     if len(keys := parameters["units"] or list(alike) or [own.pk]) > MOST_UNITS:
         raise DataError(f"Choose {MOST_UNITS} units at most, not {len(keys):,}.")

@@ -1,6 +1,7 @@
 """The inputs of any run on a tree, and the way from them to the engine."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from apps.assets.models import Unit
@@ -40,16 +41,22 @@ class Gathering:
         self.unattached = [] if parameters["top"] else [name for name in whole.roots if name != top]
         self.linker = Linker(self.record, parameters["since"], parameters["until"], earlier)
 
-    def like_unit(self, pk: int) -> Unit:
-        unit, record = stored(Unit, pk), self.record
-        if unit.plant_id != record.plant_id:
-            raise DataError(f"{unit} is not a unit of {record.plant}, which the tree belongs to.")
+    @cached_property
+    def own_unit(self) -> Unit:
+        """For a tree that is to be applied to other units."""
+        record = self.record
         if record.unit is None:
             raise DataError(f"“{record}” has no unit of its own, so it cannot be applied to others. Give it one.")
         linked = [each.component for each in self.tree.events.values() if each.model in LINKED]
         own = {key for key, each in self.linker.components.items() if each.unit_id == record.unit_id}
         if None not in linked and own.isdisjoint(linked):
             raise DataError(f"No event of “{record}” is linked to {record.unit}, so every unit would give the same.")
+        return record.unit
+
+    def like_unit(self, pk: int) -> Unit:
+        unit = stored(Unit, pk)
+        if unit.plant_id != self.own_unit.plant_id:
+            raise DataError(f"{unit} is not a unit of {self.record.plant}, which the tree belongs to.")
         return unit
 
     def inputs(self, title: str, data: Json, context: Json, links: list[Json], with_ages: bool = False) -> Inputs:

@@ -8,9 +8,10 @@ from django.urls import reverse
 
 from apps.assets.models import Component, Unit
 from apps.core.models import User
-from apps.faulttrees.analyses import EVALUATION
 from apps.faulttrees.analyses.inputs import labelled_document
+from apps.faulttrees.evaluations import last_plain_evaluations
 from apps.faulttrees.models import FaultTree, Revision
+from apps.runs.catalogue import RUNS
 from apps.runs.kinds import Json
 from apps.runs.models import Run
 from apps.runs.services import is_stale
@@ -18,13 +19,13 @@ from plantrel.charts.tree_drawing import LOOK
 from plantrel.engine.faulttree import tree as words
 from plantrel.engine.faulttree.document import EXTRAS
 from plantrel.engine.faulttree.options import METHODS
-from plantrel.engine.numbers import chance, exact, rounded, worth
+from plantrel.engine.numbers import chance, exact, rounded_if_known, worth
 
 register = template.Library()
 register.filter("chance", chance)
+register.filter("figure", rounded_if_known)
 register.filter("worth", worth)
 register.filter("tree_method", lambda method: METHODS[method])
-OTHER_QUESTIONS = ("revision", "top", "mission_hours", "unit", "forced_on", "forced_off", "since", "until")
 VOCABULARY = {
     "look": LOOK,
     "gates": words.GATES,
@@ -36,20 +37,9 @@ VOCABULARY = {
 }
 
 
-def _last_evaluations(trees: Iterable[FaultTree]) -> dict[int, int]:
-    """The runs' ids by tree, of those without options that would give other figures."""
-    subjects = [tree.reference for tree in trees]
-    runs = Run.objects.filter(kind=EVALUATION.name, subject__in=subjects, state=Run.State.SUCCEEDED)
-    return {
-        given["tree"]: pk
-        for pk, given in runs.order_by("pk").values_list("pk", "parameters")
-        if given["method"] == "exact" and all(given[name] in (None, "") for name in OTHER_QUESTIONS)
-    }
-
-
 @register.simple_tag
 def outdated_among(trees: Iterable[FaultTree]) -> set[int]:
-    runs = Run.objects.filter(pk__in=_last_evaluations(trees).values()).defer("inputs", "result", "figures")
+    runs = Run.objects.filter(pk__in=last_plain_evaluations(trees).values()).defer(*RUNS.deferred)
     return {run.parameters["tree"] for run in runs.prefetch_related("plant", "other_plants") if is_stale(run)}
 
 
@@ -68,7 +58,7 @@ def editor_setup(tree: FaultTree, writable: bool) -> Json:
         "api": reverse("api:faulttree-detail", args=[tree.pk]),
         "runsApi": reverse("api:run-list"),
         "runs": reverse("run-list"),
-        "lastRun": _last_evaluations([tree]).get(tree.pk),
+        "lastRun": last_plain_evaluations([tree]).get(tree.pk),
         "components": [[pk, f"{unit} · {path}"] for pk, unit, path in components],
     }
 
@@ -103,11 +93,6 @@ def tree_url(run: Run, extension: str) -> str:
 @register.filter
 def label_in(name: str, run: Run) -> str:
     return str(run.inputs["context"]["labels"].get(name, name))
-
-
-@register.filter
-def figure(value: float | None) -> str:
-    return "—" if value is None else rounded(value)
 
 
 @register.filter

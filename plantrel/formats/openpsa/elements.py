@@ -6,7 +6,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables.encodings import find_encoding
+from plantrel.formats.tables.encodings import Undecodable, find_encoding
 from plantrel.formats.tables.limits import MB
 
 MAX_BYTES = 100 * MB
@@ -39,10 +39,10 @@ def decoded(file: str, data: bytes) -> tuple[str, list[str]]:
         raise DataError(f"{file}: the file is larger than the limit of {MAX_BYTES // MB} MB.")
     try:
         encoding = find_encoding(data, "")
-    except DataError as error:
-        line = re.match(r"Line [^.]*\.", str(error))  # the rest is advice for tables
-        cause = f"{line[0]} Save the file as UTF-8." if line else "this is not an Open-PSA file, which is XML text."
-        raise DataError(f"{file}: {cause}") from None
+    except Undecodable as error:
+        raise DataError(f"{file}: {error.problem} Save the file as UTF-8.") from None
+    except DataError:
+        raise DataError(f"{file}: this is not an Open-PSA file, which is XML text.") from None
     return encoding.open(data).read(), [f"{file}: {encoding.remark}"] * bool(encoding.remark)
 
 

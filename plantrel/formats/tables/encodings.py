@@ -63,6 +63,14 @@ COMMON = {
 }
 
 
+class Undecodable(DataError):
+    """`problem` names the line. The advice suits tables, so a reader of other files gives its own."""
+
+    def __init__(self, problem: str, advice: str = "") -> None:
+        super().__init__(f"{problem} {advice}".strip())
+        self.problem = problem
+
+
 @dataclass(frozen=True)
 class Encoding:
     name: str
@@ -81,7 +89,7 @@ def find_encoding(data: bytes, chosen: str) -> Encoding:
         name = _unmarked_utf16(data) or (name and "utf-16-le")
     if name:
         if problem := _problem(data, name):
-            raise DataError(problem)
+            raise Undecodable(problem)
         return Encoding(name)
     if len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:4096])) > 8:
         raise DataError("The file is neither a workbook nor text. Save the table as XLSX or CSV.")
@@ -135,7 +143,7 @@ def _weigh(data: bytes, utf8_problem: str) -> Encoding:
     ranked = sorted(weights, key=lambda name: -weights[name])
     mostly_utf8 = len(as_utf8) > 4 * as_utf8.count("\ufffd")
     if not ranked or mostly_utf8 or (ranked[0] == "cp1252" and re.search("[°µ’“”–À-ÿ]", as_utf8)):
-        raise DataError(f"{utf8_problem} The file may mix encodings: mend that line, or save it as XLSX.")
+        raise Undecodable(utf8_problem, "The file may mix encodings: mend that line, or save it as XLSX.")
     examples = {name: shortened(b" ".join(words[:3]).decode(CODECS.get(name, name), "replace"), 30) for name in ranked}
     best, doubt = ranked[0], None
     if len(ranked) > 1 and weights[best] - weights[ranked[1]] < DECISIVE:
