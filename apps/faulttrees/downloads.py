@@ -15,8 +15,9 @@ from apps.faulttrees.models import FaultTree
 from apps.runs.kinds import Json
 from apps.runs.services import is_stale
 from plantrel.charts.tree_drawing import whole_drawing
-from plantrel.engine.faulttree.document import UNWRITABLE, from_document
+from plantrel.engine.faulttree.document import from_document
 from plantrel.engine.faulttree.tree import Tree
+from plantrel.engine.json_values import UNWRITABLE
 from plantrel.formats.openpsa.writing import write_model
 from plantrel.formats.trees import write_json
 

@@ -3,8 +3,8 @@
 import re
 
 from apps.assets.models import Component, Unit
-from plantrel.engine.faulttree.document import UNWRITABLE
 from plantrel.engine.faulttree.tree import Event, Gate, Tree
+from plantrel.engine.json_values import UNWRITABLE
 
 USUAL_STATE_HOURS = (8.0,)
 

@@ -3,7 +3,6 @@
 Only its shape is checked here, so that a draft can be saved. Lists keep an order that an object's keys would lose.
 """
 
-import math
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields
@@ -11,15 +10,14 @@ from typing import Any
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.tree import FIGURES, GATES, GROUP_TYPES, MODELS, Event, Gate, Group, Parameter, Tree
+from plantrel.engine.json_values import UNWRITABLE, Reader, between, flag, list_of, number, one_of, text
 from plantrel.engine.numbers import in_words
 
 Json = dict[str, Any]
-Reader = Callable[[Any], Any]
 FORMAT = 1
 LISTS = {"gates": "gate", "events": "event", "groups": "group", "parameters": "parameter"}
 SETTINGS = ("top", "mission_hours", "state_hours")
-LONGEST_NAME, LONGEST_TEXT, LONGEST_MISSION, MOST_STATES = 200, 10_000, 1e9, 9
-UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+LONGEST_NAME, LONGEST_MISSION, MOST_STATES = 200, 1e9, 9
 # What a model may have besides its figures.
 EXTRAS = {
     "states": ("states",),
@@ -30,12 +28,6 @@ EXTRAS = {
 }
 
 
-def text(value: Any) -> str:
-    if not isinstance(value, str) or len(value) > LONGEST_TEXT or UNWRITABLE.search(value):
-        raise DataError(f"must be text of at most {LONGEST_TEXT:,} characters, without control characters")
-    return value
-
-
 def name_of(value: Any) -> str:
     if not 0 < len(text(value)) <= LONGEST_NAME or value != value.strip() or re.search(r"[,\[\]\t\r\n]", value):
         raise DataError(
@@ -44,51 +36,12 @@ def name_of(value: Any) -> str:
     return str(value)
 
 
-def _number(value: Any) -> float:
-    if type(value) not in (int, float) or not abs(value) <= 1e308:
-        raise DataError("must be a finite number")
-    return float(value)
-
-
-def _between(low: float, high: float, whole: bool = False) -> Reader:
-    def read(value: Any) -> float:
-        if not low <= _number(value) <= high or (whole and value != math.floor(value)):
-            raise DataError(f"must be a {'whole ' * whole}number from {low:,.12g} to {high:,.12g}")
-        return int(value) if whole else float(value)
-
-    return read
-
-
 def _figure(value: Any) -> float | str:
-    return text(value) if isinstance(value, str) else _number(value)
-
-
-def _flag(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise DataError("must be true or false")
-    return value
-
-
-def _one_of(choices: Collection[str]) -> Reader:
-    def read(value: Any) -> str:
-        if not isinstance(value, str) or value not in choices:
-            raise DataError(f"must be one of {', '.join(filter(None, choices))}")
-        return value
-
-    return read
-
-
-def _list_of(each: Reader) -> Reader:
-    def read(value: Any) -> tuple[Any, ...]:
-        if not isinstance(value, list):
-            raise DataError("must be a list")
-        return tuple(map(each, value))
-
-    return read
+    return text(value) if isinstance(value, str) else number(value)
 
 
 def _state_hours(value: Any) -> tuple[float, ...]:
-    hours: tuple[float, ...] = _list_of(_between(1e-6, LONGEST_MISSION))(value)
+    hours: tuple[float, ...] = list_of(between(1e-6, LONGEST_MISSION))(value)
     if list(hours) != sorted(set(hours)) or len(hours) >= MOST_STATES:
         raise DataError(f"must rise, and be fewer than {MOST_STATES}")
     return hours
@@ -97,17 +50,17 @@ def _state_hours(value: Any) -> tuple[float, ...]:
 READERS: dict[str, Reader] = {
     "name": name_of,
     "top": name_of,
-    "inputs": _list_of(name_of),
-    "mission_hours": _between(0, LONGEST_MISSION),
+    "inputs": list_of(name_of),
+    "mission_hours": between(0, LONGEST_MISSION),
     "state_hours": _state_hours,
-    "format": _between(1, FORMAT, whole=True),
-    "component": _between(1, 2**53, whole=True),
-    "spread": _between(0, 1),
-    **dict.fromkeys(LISTS, _list_of(lambda entry: entry)),
+    "format": between(1, FORMAT, whole=True),
+    "component": between(1, 2**53, whole=True),
+    "spread": between(0, 1),
+    **dict.fromkeys(LISTS, list_of(lambda entry: entry)),
     **dict.fromkeys(("label", "unit", "failure_mode", "group"), text),
-    **dict.fromkeys(("min", "max"), _between(0, 1e9, whole=True)),
-    **dict.fromkeys(("states", "factors"), _list_of(_figure)),
-    **dict.fromkeys(("without_parts", "occurs", "undeveloped"), _flag),
+    **dict.fromkeys(("min", "max"), between(0, 1e9, whole=True)),
+    **dict.fromkeys(("states", "factors"), list_of(_figure)),
+    **dict.fromkeys(("without_parts", "occurs", "undeveloped"), flag),
 }
 
 
@@ -134,19 +87,17 @@ def to_document(tree: Tree) -> Json:
 def _gate(where: str, entry: Any) -> Gate:
     kind = _peek(entry, "type")
     counts = {"atleast": ("min",), "cardinality": ("min", "max")}.get(kind, ())
-    return Gate(
-        **_read(where, entry, ("name", "label", "type", "inputs", *counts), "name", "type", type=_one_of(GATES))
-    )
+    return Gate(**_read(where, entry, ("name", "label", "type", "inputs", *counts), "name", "type", type=one_of(GATES)))
 
 
 def _event(where: str, entry: Any) -> Event:
     keys = ("name", "label", "model", "undeveloped", "spread", *EXTRAS.get(_peek(entry, "model"), ()))
-    return Event(**_with_figures(where, entry, keys, model=_one_of(["", *MODELS])))
+    return Event(**_with_figures(where, entry, keys, model=one_of(["", *MODELS])))
 
 
 def _group(where: str, entry: Any) -> Group:
     keys = ("name", "label", "type", "factors", "model")
-    return Group(**_with_figures(where, entry, keys, "type", model=_one_of(["", *FIGURES]), type=_one_of(GROUP_TYPES)))
+    return Group(**_with_figures(where, entry, keys, "type", model=one_of(["", *FIGURES]), type=one_of(GROUP_TYPES)))
 
 
 def _parameter(where: str, entry: Any) -> Parameter:

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Callable
 
-from plantrel.engine.faulttree.document import LONGEST_TEXT
 from plantrel.engine.faulttree.models.expressions import DEEPEST, MISSION_TIME, TOO_DEEP, Call, Expression, figure_of
 from plantrel.engine.faulttree.models.scope import BUILT_INS
 from plantrel.engine.faulttree.tree import HOURS_A_YEAR, Figure
+from plantrel.engine.json_values import LONGEST_TEXT
 from plantrel.formats.openpsa.definitions import unsupported
 from plantrel.formats.openpsa.elements import Element
 from plantrel.formats.openpsa.vocabulary import FUNCTIONS

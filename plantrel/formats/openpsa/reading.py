@@ -6,8 +6,9 @@ from functools import partial
 from itertools import count
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.faulttree.document import LONGEST_MISSION, LONGEST_NAME, LONGEST_TEXT
+from plantrel.engine.faulttree.document import LONGEST_MISSION, LONGEST_NAME
 from plantrel.engine.faulttree.tree import GATES, Event, Gate, Group, Parameter, Tree
+from plantrel.engine.json_values import LONGEST_TEXT
 from plantrel.engine.numbers import in_words
 from plantrel.formats.openpsa import figures
 from plantrel.formats.openpsa.definitions import DESCRIPTIONS, Definition, Definitions, label_of, unsupported

@@ -1,0 +1,90 @@
+"""Other futures to plan for: more running, another shop, longer lead times. They change a scenario's JSON, never records."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from decimal import Decimal
+
+from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import exact, in_words
+from plantrel.engine.spares.document import from_document
+from plantrel.engine.spares.money import in_full, money
+from plantrel.engine.spares.scenario import YEAR_DAYS, Json
+
+NEW_SHOP = "New shop"
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    running_change: float = 0  # in percent
+    lead_change: int = 0  # in days
+    price_change: float = 0  # in percent
+    shop: str = ""  # does every repair that it offers
+    shop_days: int | None = None  # with these three, that shop's terms, or those of a new one
+    shop_yield: float | None = None
+    shop_cost: float | None = None  # in percent of a new set's price
+
+    def __post_init__(self) -> None:
+        for name in ("running_change", "price_change"):
+            if not -90 <= getattr(self, name) <= 500:
+                raise DataError(f"The {name.replace('_', ' ')} must be from -90 to 500 percent.")
+        if self.shop_cost is not None and not 0 <= self.shop_cost <= 500:
+            raise DataError("A shop's cost must be from 0 to 500 percent of a new set's price.")
+
+    @property
+    def terms(self) -> Json:
+        given = {"days": self.shop_days, "yield": self.shop_yield, "cost": self.shop_cost}
+        return {key: value for key, value in given.items() if value is not None}
+
+    def __str__(self) -> str:
+        return in_words(self._changes())
+
+    def _changes(self) -> Iterator[str]:
+        if self.running_change:
+            yield f"{exact(abs(self.running_change))}% {'more' if self.running_change > 0 else 'less'} running"
+        if self.lead_change:
+            yield f"lead times {abs(self.lead_change):,} days {'longer' if self.lead_change > 0 else 'shorter'}"
+        if self.price_change:
+            yield f"prices {exact(abs(self.price_change))}% {'higher' if self.price_change > 0 else 'lower'}"
+        if self.shop or self.terms:
+            words = {"days": "{} days", "yield": "yield {}", "cost": "{}% of the price"}
+            terms = ", ".join(words[key].format(in_full(str(value))) for key, value in self.terms.items())
+            yield f"repairs at {self.shop or 'a new shop'}" + f" ({terms})" * bool(terms)
+
+    def applied_to(self, document: Json) -> Json:
+        if not str(self):
+            return document
+        scenario, changed = from_document(document)[0], deepcopy(document)
+        shops = {shop["name"] for part in changed["parts"] for shop in part.get("shops") or ()}
+        if self.shop and self.shop not in shops:
+            raise DataError(
+                f"“{self.shop}” repairs none of these parts. The shops are: {in_words(sorted(map(str, shops))) or 'none'}."
+            )
+        if self.terms and not self.shop and len(self.terms) < 3:
+            raise DataError("A new shop needs its days, its yield and its cost.")
+        factor = 1 + self.running_change / 100
+        for entry, unit in zip(changed["units"], scenario.units, strict=True):
+            if self.running_change and (rate := unit.per_day):
+                entry["eoh_per_year"], entry["starts_per_year"] = rate.times(factor * YEAR_DAYS)
+            elif self.running_change:  # its dates stay, so its runs grow
+                entry |= {key: entry[key] * factor for key in ("interval_eoh", "interval_starts") if entry.get(key)}
+        for part in changed["parts"]:
+            self._change_shops(part)
+            for key in part.keys() & {"lead_days", "piece_lead_days"}:
+                part[key] = None if part[key] is None else max(part[key] + self.lead_change, 0)
+            for key in part.keys() & {"price", "piece_price"}:
+                part[key] = None if part[key] is None else _share(part[key], 100 + self.price_change)
+        return changed
+
+    def _change_shops(self, part: Json) -> None:
+        shops, terms = part.get("shops") or [], self.terms
+        if "cost" in terms:
+            terms["cost"] = _share(part["price"], terms["cost"])
+        chosen = next((shop for shop in shops if shop["name"] == self.shop), None)
+        if chosen or (terms and not self.shop):
+            part["only_shop"] = self.shop or NEW_SHOP
+            part["shops"] = [(chosen or {"name": NEW_SHOP}) | terms, *(shop for shop in shops if shop is not chosen)]
+
+
+def _share(amount: object, percent: float) -> str:
+    return str(money(Decimal(str(amount)) * Decimal(str(percent)) / 100))
