@@ -2,6 +2,7 @@
 
 const charts = JSON.parse(document.getElementById("figures").textContent);
 for (const { key, figure } of charts) {
+  if (!document.getElementById(`chart-${key}`)) continue; // a page may show one of several
   Plotly.newPlot(`chart-${key}`, figure.data, figure.layout, {
     responsive: true,
     displaylogo: false,

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 EARLIEST_YEAR, LATEST_YEAR = 1880, 2200
 AMBIGUOUS = "ambiguous_time"
@@ -32,6 +33,10 @@ def to_instant(value: datetime, zone: ZoneInfo) -> datetime:
             raise ValidationError(f"{value:%Y-%m-%d %H:%M} does not exist in {zone.key}: the clocks went forward.")
         value = first
     return value.astimezone(UTC).replace(microsecond=0)
+
+
+def today(zone: ZoneInfo) -> date:
+    return timezone.now().astimezone(zone).date()
 
 
 def start_of_day(day: date, zone: ZoneInfo) -> datetime:

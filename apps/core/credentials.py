@@ -1,6 +1,7 @@
 """Passwords and API tokens."""
 
 import secrets
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from axes.utils import reset as end_lockout
@@ -64,8 +65,9 @@ def issue_token(
     can_write: bool,
     days: int,
     not_after: datetime | None = None,
+    digest_of: Callable[[str], str] = Token.digest_of,
 ) -> tuple[Token, str]:
-    """The token and its secret, which cannot be recovered later."""
+    """The token and its secret, which cannot be recovered later. With another digest it does not open the API."""
     if not 1 <= days <= MOST_TOKEN_DAYS:
         raise ValidationError({"days": f"A token lasts between 1 and {MOST_TOKEN_DAYS} days."})
     secret = TOKEN_PREFIX + secrets.token_hex(24)
@@ -74,7 +76,7 @@ def issue_token(
         user=user,
         name=name,
         prefix=secret[:10],
-        digest=Token.digest_of(secret),
+        digest=digest_of(secret),
         can_write=can_write,
         expires_at=min(expires_at, not_after or expires_at),
     )

@@ -11,7 +11,7 @@ from django.utils.html import format_html
 from django.utils.text import capfirst
 
 from apps.core.clock import local_text
-from apps.core.models import Change, PlantScoped, Record, User
+from apps.core.models import Change, PlantScoped, User
 from plantrel.engine.numbers import exact
 
 EMPTY = format_html('<span class="text-faint">{}</span>', "—")
@@ -29,11 +29,11 @@ def value_of(record: PlantScoped, name: str) -> Any:
 def shown(record: PlantScoped, name: str, *, link: bool = True) -> str:
     """Plain text, or HTML marked safe."""
     value = value_of(record, name)
-    if name in ("user", "requested_by"):
+    if name in ("user", "requested_by", "submitted_by"):
         return str(value or "System")
     if name == "duration_hours" and value is not None:
         return f"{value:,.1f}"
-    if isinstance(value, Record) and link and not isinstance(value, User):
+    if isinstance(value, PlantScoped) and link and not isinstance(value, User):
         return format_html('<a href="{}">{}</a>', value.get_absolute_url(), value)
     if value and (choice := getattr(record, f"get_{name}_display", None)):
         if name in BADGED_FIELDS:

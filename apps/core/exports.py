@@ -20,6 +20,8 @@ CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "json": "application/json",
     "xml": "application/xml",
+    "ics": "text/calendar; charset=utf-8",
+    "html": "text/html; charset=utf-8",
     "svg": "image/svg+xml",
 }
 
@@ -59,4 +61,6 @@ def _cell(value: Any, zone: ZoneInfo) -> Any:
         return value.astimezone(zone)
     if isinstance(value, dict | list):
         return json.dumps(value, ensure_ascii=False)
-    return value.name_in_files if isinstance(value, Record) else value
+    if isinstance(value, Record):
+        return value.name_in_files
+    return value.pk if isinstance(value, PlantScoped) else value

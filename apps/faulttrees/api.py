@@ -10,6 +10,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from apps.core.api.serializers import given_in
 from apps.core.api.viewsets import RecordViewSet, download_action, serializer_for
 from apps.core.requests import user_of
 from apps.faulttrees import services
@@ -45,14 +46,14 @@ class FaultTreeViewSet(RecordViewSet):
     @action(["post"], detail=False, url_path="from-unit")
     def from_unit(self, request: Request) -> Response:
         """A new tree from a unit's components, each linked to its logged downtime."""
-        tree = services.start_from_unit(user_of(request), self._given(StartSerializer)["unit"])
+        tree = services.start_from_unit(user_of(request), given_in(request, StartSerializer)["unit"])
         return Response(TreeSerializer(tree).data, 201)
 
     @extend_schema(request=TreeFilesSerializer, responses={201: OpenApiTypes.OBJECT})
     @action(["post"], detail=False, url_path="import", parser_classes=[MultiPartParser])
     def import_files(self, request: Request) -> Response:
         """A new tree from Open-PSA files, or from a JSON export. The answer is the tree, with `warnings`."""
-        given = self._given(TreeFilesSerializer)
+        given = given_in(request, TreeFilesSerializer)
         files = contents(given.pop("files"))
         tree, warnings = services.import_files(user_of(request), files=files, **given)
         return Response({**TreeSerializer(tree).data, "warnings": warnings}, 201)
@@ -69,7 +70,7 @@ class FaultTreeViewSet(RecordViewSet):
     @action(["post"], detail=True)
     def check(self, request: Request, pk: str) -> Response:
         """A draft's `problems` by node, its events' `probabilities`, and its `links`. Nothing is saved."""
-        return Response(check(self.get_object(), services.parsed(self._given(DraftSerializer)["document"])))
+        return Response(check(self.get_object(), services.parsed(given_in(request, DraftSerializer)["document"])))
 
     @extend_schema(operation_id="fault_trees_revisions_list", responses=RevisionSerializer(many=True), filters=False)
     @action(detail=True)
@@ -82,7 +83,9 @@ class FaultTreeViewSet(RecordViewSet):
     @revisions.mapping.post
     def save(self, request: Request, pk: str) -> Response:
         """409 if someone saved since `base`. Yours is then kept all the same, as revision `kept_as`, to merge."""
-        revision = services.save_revision(user_of(request), self.get_object(), **self._given(NewRevisionSerializer))
+        revision = services.save_revision(
+            user_of(request), self.get_object(), **given_in(request, NewRevisionSerializer)
+        )
         return Response(services.clash(revision), 409) if revision.set_aside else self._created(revision)
 
     @extend_schema(parameters=[NUMBER], responses=RevisionDetailSerializer)
@@ -109,7 +112,7 @@ class FaultTreeViewSet(RecordViewSet):
     @action(["post"], detail=True, url_path=f"{ONE_REVISION}/merge")
     def merge(self, request: Request, pk: str, number: str) -> Response:
         """Join one that was set aside with the current one. 409 if both changed one thing and none is preferred."""
-        prefer = self._given(MergeSerializer).get("prefer")
+        prefer = given_in(request, MergeSerializer).get("prefer")
         return self._created(services.merge(user_of(request), self._revision(number), prefer))
 
     @extend_schema(
@@ -123,11 +126,6 @@ class FaultTreeViewSet(RecordViewSet):
 
     def filter_queryset(self, queryset: Any) -> Any:
         return queryset if self.detail else super().filter_queryset(queryset)
-
-    def _given(self, serializer: type[serializers.Serializer[Any]]) -> dict[str, Any]:
-        given = serializer(data=self.request.data, context={"request": self.request})
-        given.is_valid(raise_exception=True)
-        return dict(given.validated_data)
 
     def _revision(self, number: str) -> Revision:
         return get_object_or_404(self.get_object().revisions, number=number)  # type: ignore[no-any-return]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
-from apps.assets.models import MeterReplacement
+from apps.assets.models import MeterReplacement, SetMovement
 from apps.core.models import Plant, Record, User
 from apps.imports.record_types import RecordType, Values, register
 from apps.imports.targets import Holds, Target
@@ -11,6 +11,7 @@ from apps.imports.vocabulary import GADS_CODES
 from apps.logs.models import Event, ExcludedPeriod, Overhaul
 from plantrel.engine.errors import DataError
 from plantrel.engine.numbers import exact
+from plantrel.engine.spares.history import KINDS
 
 DURATION = Target("duration", "Duration", Holds.DURATION, "Used where there is no end.")
 AVAILABLE = Target("available_mw", "Output left (MW)", Holds.NUMBER, "0 is a full outage; more is a derate.")
@@ -92,6 +93,10 @@ class MeterReplacementType(RecordType):
     is_log = False  # each one shifts the series that the next is checked against
 
 
+class MovementType(RecordType):
+    order_of = staticmethod(lambda values: (values["day"], KINDS.index(values["kind"])))
+
+
 class UserType(RecordType):
     def build(self, rows: list[Values], plant: Plant | None) -> Record:
         user = User(**rows[0])
@@ -105,4 +110,5 @@ class UserType(RecordType):
 register(EventType, Event)
 register(PeriodType, Overhaul, ExcludedPeriod)
 register(MeterReplacementType, MeterReplacement)
+register(MovementType, SetMovement)
 register(UserType, User)

@@ -1,6 +1,6 @@
 """What can be imported. Every resource can; a type whose files need more than a column per field subclasses."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -25,6 +25,8 @@ class RecordType:
     named_by_file: ClassVar[str | None] = None
     # A field whose value gathers several rows into one record.
     grouped_by: ClassVar[str | None] = None
+    # For records that are possible only in their order in time: a row's place in it.
+    order_of: ClassVar[Callable[[Values], tuple[Any, ...]] | None] = None
 
     def __init__(self, resource: Resource) -> None:
         self.resource, self.model = resource, resource.model

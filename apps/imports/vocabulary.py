@@ -73,6 +73,10 @@ HEADERS = {
     "part-types.code": "part code|part number|material number|料號|자재번호|부품코드",
     "repairs": "維修次數|再生次數|정비횟수|재생횟수",
     "installed_in": "unit|機組|安裝機組|호기|장착호기",
+    "part_set": "serial|serial no|serial number|set number|序號|套號|일련번호",
+    "set-movements.kind": "movement|action|event|type|類別|異動類別|구분",
+    "day": _WHEN,
+    "shop": "repair shop|workshop|修理廠|維修廠商|정비업체",
     "failures_per_year": "failure rate per year|年故障次數|연간고장횟수",
     "repair_hours": "mttr hours|修復時數|수리시간",
 }
@@ -139,6 +143,14 @@ WORDS = {
         "wind": "風力|풍력",
         "solar": "pv|太陽能|태양광",
         "nuclear": "核能|원자력",
+    },
+    "set-movements.kind": {
+        "install": "installed|in|安裝|장착",
+        "remove": "removed|removal|out|拆下|拆除|탈거",
+        "send": "sent|送修|반출",
+        "return": "returned|back|修回|반입",
+        "mix": "mixed",
+        "scrap": "scrapped|報廢|폐기",
     },
     "element": {"branch": "line|transformer|線路|變壓器|선로|변압기", "generator": "gen|發電機|발전기"},
 }

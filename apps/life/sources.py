@@ -5,15 +5,11 @@ so that bounds on anything, at any confidence, are those that the fit itself wou
 """
 
 from dataclasses import dataclass
-from typing import Any
-
-from django import forms
-from django.db.models import QuerySet
 
 from apps.core.models import Plant
 from apps.life.models import LifeModel
 from apps.life.parameters import fit_options
-from apps.life.services import FIT_KIND, fit_bases, fit_name
+from apps.life.services import fit_bases, fit_name
 from apps.life.time_bases import TIME_BASES
 from apps.runs.kinds import Json
 from apps.runs.models import Run
@@ -22,8 +18,6 @@ from plantrel.engine.life.distributions import distribution
 from plantrel.engine.life.fitting import Estimate, fit
 from plantrel.engine.life.options import FitOptions
 from plantrel.engine.life.sample import Sample
-
-OFFERED_FITS = 40
 
 
 @dataclass(frozen=True)
@@ -49,7 +43,7 @@ class Source:
         base = bases[0] if len(bases) == 1 else None
         unit = TIME_BASES[base].unit if base else result["time_unit"]
         facts = unit, base, result["distribution"], result["parameters"], run.simulated
-        return cls(fit_name(run), f"run:{run.pk}", [run.plant, *run.other_plants.all()], *facts, run)
+        return cls(fit_name(run), run.reference, [run.plant, *run.other_plants.all()], *facts, run)
 
     @property
     def data(self) -> Json:
@@ -85,19 +79,3 @@ def estimate_of(data: Json, context: Json, confidence: float) -> Estimate:
     if basis := context.get("basis"):
         return fit(Sample.of_rows(basis["rows"]), FitOptions(**basis["options"] | {"confidence": confidence}))
     return Estimate(distribution(data["distribution"], data["parameters"]), None)
-
-
-def offer_fits(form: forms.Form, name: str) -> None:
-    """Any fit that succeeded is valid. The page lists the latest, and those that are chosen."""
-    field: Any = form.fields[name]
-    fits: QuerySet[Run] = field.queryset.filter(kind=FIT_KIND, state=Run.State.SUCCEEDED)
-    field.queryset = fits = fits.defer("inputs", "result", "figures")
-    given = form[name].data or []
-    chosen = [pk for pk in map(str, given if isinstance(given, list) else [given]) if pk.isdecimal() and len(pk) < 18]
-
-    def choices() -> list[tuple[Any, str]]:
-        runs = dict.fromkeys([*fits.filter(pk__in=chosen), *fits[:OFFERED_FITS]])
-        none = [] if isinstance(field, forms.ModelMultipleChoiceField) else [("", "—")]
-        return [*none, *((run.pk, f"{run.title} (run {run.pk})") for run in runs)]
-
-    field.widget.choices = choices

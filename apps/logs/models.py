@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from apps.assets.models import Component, Unit, UnitRecord
+from apps.assets.models.scopes import Scope
 from apps.assets.models.units import amount
 from apps.assets.usage import UnitMark
 from apps.core import clock
@@ -94,12 +95,6 @@ class Event(Period, UnitRecord):
 
 
 class Overhaul(Period, UnitRecord):
-    class Scope(models.TextChoices):
-        COMBUSTION = "combustion", "Combustion inspection"
-        HOT_GAS_PATH = "hot_gas_path", "Hot gas path inspection"
-        MINOR = "minor", "Minor overhaul"
-        MAJOR = "major", "Major overhaul"
-
     time_field = "start"
     metered = True
 

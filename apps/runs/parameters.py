@@ -13,8 +13,10 @@ from django.http import QueryDict
 
 from apps.core.fields import YesNoField, choices_of
 from apps.core.models import User
+from apps.runs.models import Run
 from plantrel.engine.numbers import in_words
 
+OFFERED_RUNS = 40
 INCOMPLETE = "incomplete"  # the code of an error that only means that the user has not finished
 # The first class that fits a field gives its JSON schema and the Python types of such a value.
 JSON_TYPES: list[tuple[Any, dict[str, Any], tuple[type, ...]]] = [
@@ -109,6 +111,22 @@ class ParametersForm(forms.Form):
                 described["enum"] = [value for value, _ in field.choices]  # type: ignore[misc, union-attr]
             properties[name] = described if field.initial is None else described | {"default": field.initial}
         return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def offer_runs(form: forms.Form, name: str, kind: str) -> None:
+    """Any run of the kind that succeeded is valid. The page lists the latest, and those that are chosen."""
+    field: Any = form.fields[name]
+    finished: QuerySet[Run] = field.queryset.filter(kind=kind, state=Run.State.SUCCEEDED)
+    field.queryset = finished = finished.defer("inputs", "result", "figures")
+    given = form[name].data or []
+    chosen = [pk for pk in map(str, given if isinstance(given, list) else [given]) if pk.isdecimal() and len(pk) < 18]
+
+    def choices() -> list[tuple[Any, str]]:
+        runs = dict.fromkeys([*finished.filter(pk__in=chosen), *finished[:OFFERED_RUNS]])
+        none = [] if isinstance(field, forms.ModelMultipleChoiceField) else [("", "—")]
+        return [*none, *((run.pk, f"{run.title} (run {run.pk})") for run in runs)]
+
+    field.widget.choices = choices
 
 
 def _json_type(field: forms.Field) -> tuple[dict[str, Any], tuple[type, ...]]:

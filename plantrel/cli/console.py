@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -48,8 +48,9 @@ def print_json(document: Mapping[str, Any]) -> None:
     print()
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
+def print_table(rows: Sequence[Sequence[str]], left: Collection[int] = (0,)) -> None:
+    """`left` are the columns of words; the others are set right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for label, *values in rows:
-        cells = (value.rjust(width) for value, width in zip(values, widths[1:], strict=True))
-        print("  ".join([label.ljust(widths[0]), *cells]))
+    for row in rows:
+        cells = ((cell.ljust if place in left else cell.rjust)(widths[place]) for place, cell in enumerate(row))
+        print("  ".join(cells).rstrip())

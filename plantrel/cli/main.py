@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from plantrel import __version__
+from plantrel.cli.parts_options import add_parts_options
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.budget import NODE_BUDGET
 from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS, ENCODINGS
@@ -16,6 +17,7 @@ from plantrel.formats.options import DATE_ORDERS, DECIMAL_MARKS, DURATION_UNITS,
 IMPORT_TYPES = (
     *("events", "overhauls", "inspections", "meter-readings", "meter-replacements", "excluded-periods"),
     *("units", "components", "component-types", "part-types", "part-sets", "life-samples", "life-models"),
+    *("part-fits", "repair-shops", "repair-terms", "set-movements", "overhaul-rules", "pinned-overhauls"),
     *("outage-rates", "plants", "users", "memberships"),
 )
 DISTRIBUTIONS = ("weibull", "weibull3", "exponential", "normal", "lognormal", "gamma", "all")
@@ -51,6 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_reading_options(fit, "FIELD= reads none")
 
     _add_tree_options(command("tree", "tree:evaluate_files", "Evaluate a fault tree."))
+    add_parts_options(command("parts", "parts:plan_file", "Plan the rotation and purchase of hot parts."))
 
     load = command("import", "importing:import_file", "Import records from a spreadsheet or an export, all or none.")
     load.add_argument("record_type", choices=IMPORT_TYPES, metavar="TYPE", help=", ".join(IMPORT_TYPES))

@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "apps.imports",
     "apps.life",
     "apps.faulttrees",
+    "apps.procurement",
     "apps.grid",
     "apps.dashboard",
     "django.contrib.auth",

@@ -11,9 +11,11 @@ from apps.faulttrees.api import FaultTreeViewSet
 from apps.imports.api import ImportViewSet
 from apps.life.api import AdoptView
 from apps.logs.api import TimelineView
+from apps.procurement.api.plans import PlanViewSet
+from apps.procurement.api.routes import VIEWSETS, api_urls
 from apps.runs.api import RunViewSet
 
-OWN_VIEWSETS = {FaultTreeViewSet.listing.model: FaultTreeViewSet}
+OWN_VIEWSETS = {each.listing.model: each for each in (FaultTreeViewSet, *VIEWSETS)}
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -21,6 +23,7 @@ for resource in RESOURCES.values():
     router.register(resource.slug, OWN_VIEWSETS.get(resource.model) or viewset_for(resource), basename=resource.name)
 router.register("changes", ChangeViewSet, basename="change")
 router.register("imports", ImportViewSet, basename="import")
+router.register("plans", PlanViewSet, basename="plan")
 router.register("runs", RunViewSet, basename="run")
 router.register("tokens", TokenViewSet, basename="token")
 
@@ -28,6 +31,7 @@ api = [
     path("me/", MeView.as_view(), name="me"),
     path("runs/<int:pk>/adopt/", AdoptView.as_view(), name="run-adopt"),
     path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
+    *api_urls,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     *router.urls,
@@ -38,6 +42,7 @@ urlpatterns = [
     path("", include("apps.dashboard.urls")),
     path("", include("apps.core.urls")),
     path("", include("apps.faulttrees.urls")),
+    path("", include("apps.procurement.urls")),
     path("imports/", include("apps.imports.urls")),
     path("life/", include("apps.life.urls")),
     path("runs/", include("apps.runs.urls")),

@@ -1,12 +1,32 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from apps.assets import history
+from apps.assets.models.components import ComponentType
+from apps.assets.models.scopes import scopes_in
 from apps.assets.models.units import NOT_NEGATIVE, Unit
-from apps.core.models import ANALYSTS, Plant, Retirable, Role, unique_name
+from apps.core.models import ANALYSTS, Plant, Record, Retirable, Role, unique_name
+from plantrel.engine.spares.document import MOST_REPAIRS, MOST_SPARES
+from plantrel.engine.spares.entries import MOST_DAYS, MOST_PIECES
 
 PART_KEEPERS = ANALYSTS | {Role.PURCHASER}
 AT_LEAST_ONE = MinValueValidator(1)
+PIECE_COUNT = [AT_LEAST_ONE, MaxValueValidator(MOST_PIECES)]
+OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
+
+
+def money_field(label: str, help_text: str = "In the plant's currency.", **options: Any) -> Any:
+    # 15 digits are as many as SQLite keeps.
+    return models.DecimalField(
+        label, max_digits=15, decimal_places=2, validators=[NOT_NEGATIVE], help_text=help_text, **options
+    )
+
+
+def days_field(label: str, help_text: str = "", **options: Any) -> Any:
+    return models.PositiveIntegerField(label, validators=[MaxValueValidator(MOST_DAYS)], help_text=help_text, **options)
 
 
 class PartType(Retirable):
@@ -17,25 +37,35 @@ class PartType(Retirable):
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="part_types")
     code = models.CharField(max_length=60, help_text="The stock or material number.")
     name = models.CharField(max_length=120)
-    pieces_per_set = models.PositiveIntegerField(validators=[AT_LEAST_ONE])
+    pieces_per_set = models.PositiveIntegerField(validators=PIECE_COUNT)
     life_eoh = models.FloatField("life (EOH)", validators=[AT_LEAST_ONE])
     life_starts = models.PositiveIntegerField(
-        "life (starts)",
-        null=True,
-        blank=True,
-        validators=[AT_LEAST_ONE],
-        help_text="If the maker limits starts too.",
+        "life (starts)", **OPTIONAL, validators=[AT_LEAST_ONE], help_text="If the maker limits starts too."
     )
-    max_repairs = models.PositiveIntegerField("repairs allowed", default=0)
-    lead_days = models.PositiveIntegerField("lead time (days)", null=True, blank=True)
-    price = models.DecimalField(
-        "price per set",
-        max_digits=15,  # as many as SQLite keeps
-        decimal_places=2,
-        null=True,
-        blank=True,
-        validators=[NOT_NEGATIVE],
-        help_text="In the plant's currency.",
+    max_repairs = models.PositiveIntegerField(
+        "repairs allowed", default=0, validators=[MaxValueValidator(MOST_REPAIRS)]
+    )
+    lead_days = days_field("lead time (days)", **OPTIONAL)
+    price = money_field("price per set", **OPTIONAL)
+    piece_lead_days = days_field(
+        "lead time for pieces (days)", "For those lost in repair. Empty: as for a set.", **OPTIONAL
+    )
+    piece_price = money_field("price per piece", "Empty: its share of a set's price.", **OPTIONAL)
+    spares = models.PositiveIntegerField(
+        "spare sets",
+        default=0,
+        validators=[MaxValueValidator(MOST_SPARES)],
+        help_text="Held for emergencies. No plan installs them.",
+    )
+    changed_at = models.CharField(
+        max_length=200, blank=True, help_text="The scopes of overhaul at which it is changed. None: every overhaul."
+    )
+    component_type = models.ForeignKey(
+        ComponentType,
+        models.PROTECT,
+        **OPTIONAL,
+        related_name="part_types",
+        help_text="Its current life model, in EOH, gives the chance that an installed set fails early.",
     )
     notes = models.TextField(blank=True)
 
@@ -52,47 +82,45 @@ class PartType(Retirable):
         return self.plant.currency
 
     def check_rules(self) -> None:
+        self.changed_at = ", ".join(dict.fromkeys(scopes_in(self.changed_at, "changed_at")))
         if self.pk and (repaired := self.sets.filter(repairs__gt=self.max_repairs).first()):
-            raise ValidationError({"max_repairs": f"Set {repaired} has had {repaired.repairs} repairs already."})
+            raise ValidationError({"max_repairs": f"Set {repaired.serial} has had {repaired.repairs} repairs already."})
+        if self.pk:
+            history.require_possible(self)
 
 
-class PartSet(Retirable):
+class PartRecord(Record):
+    """What part keepers record about a plant's parts."""
+
     writers = PART_KEEPERS
-    name_field = "serial"
 
-    plant = models.ForeignKey(Plant, models.PROTECT, related_name="part_sets")
-    serial = models.CharField("serial number", max_length=60)
-    part_type = models.ForeignKey(PartType, models.PROTECT, related_name="sets")
-    eoh = models.FloatField(
-        "life used (EOH)",
-        default=0,
-        validators=[NOT_NEGATIVE],
-        help_text="For an installed set, the value when it went in.",
-    )
-    repairs = models.PositiveIntegerField("repairs done", default=0)
-    installed_in = models.ForeignKey(Unit, models.PROTECT, null=True, blank=True, related_name="part_sets")
-    available_on = models.DateField(null=True, blank=True, help_text="For a set that is on order or in repair.")
-    notes = models.TextField(blank=True)
+    plant = models.ForeignKey(Plant, models.PROTECT)
 
     class Meta:
-        ordering = ("plant__name", "part_type__name", "serial")
+        abstract = True
+
+
+class PartFit(PartRecord):
+    """A part with none of these fits every unit."""
+
+    part_type = models.ForeignKey(PartType, models.PROTECT)
+    unit = models.ForeignKey(Unit, models.PROTECT)
+
+    class Meta:
+        verbose_name = "compatible unit"
+        default_related_name = "part_fits"
+        ordering = ("plant__name", "part_type__name", "unit__name")
         constraints = [
-            unique_name(
-                "set_serial",
-                "This part has a set with this serial number already.",
-                "part_type",
-                field="serial",
-            ),
             models.UniqueConstraint(
-                "part_type",
-                "installed_in",
-                name="one_set_installed",
-                violation_error_message="Another set of this part is installed in that unit.",
-            ),
+                "part_type", "unit", name="part_fits_once", violation_error_message="This is listed already."
+            )
         ]
 
-    def check_rules(self) -> None:
-        if self.repairs > self.part_type.max_repairs:
-            raise ValidationError({"repairs": f"{self.part_type} allows {self.part_type.max_repairs} at most."})
-        if self.installed_in and (self.available_on or self.retired_on):
-            raise ValidationError({"installed_in": "An installed set cannot also be retired, on order or in repair."})
+    def __str__(self) -> str:
+        return f"{self.part_type} fits {self.unit}"
+
+
+def require_fit(part: PartType, unit: Unit | None, field: str) -> None:
+    fitted = list(part.part_fits.values_list("unit", flat=True)) if unit else []
+    if unit and fitted and unit.pk not in fitted:
+        raise ValidationError({field: f"{unit} is not among the units that {part} fits."})

@@ -6,6 +6,8 @@ from typing import Any
 
 from django.db import models
 from rest_framework import serializers
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
 
 from apps.core import credentials, services
 from apps.core.models import PlantScoped, Record, User
@@ -47,6 +49,14 @@ class StrictInput(serializers.Serializer[Any]):
         if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
             raise serializers.ValidationError({name: ["There is no such field."] for name in sorted(unknown)})
         return super().to_internal_value(data)
+
+
+def given_in(request: Request, serializer: type[serializers.Serializer[Any]]) -> dict[str, Any]:
+    """The checked values of a request's body, or of its query if it only reads."""
+    data = request.query_params if request.method in SAFE_METHODS else request.data
+    given = serializer(data=data, context={"request": request})
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
 
 
 class ScopedSerializer(StrictInput, serializers.ModelSerializer[Any]):

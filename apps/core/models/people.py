@@ -77,8 +77,8 @@ class Membership(Record):
     role = models.CharField(
         max_length=16,
         choices=Role,
-        help_text="Viewers read. Engineers also keep assets and logs and run analyses. Purchasers read, and keep "
-        "part types and sets. Administrators do all that and manage the plant and its members.",
+        help_text="Viewers read. Engineers also keep assets and logs and run analyses. Purchasers read, keep "
+        "parts, and approve plans and orders. Administrators do all that and manage the plant and its members.",
     )
 
     class Meta:

@@ -42,3 +42,9 @@ def route(listing: Any, action: str, *args: Any) -> str:
 @register.filter
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
+
+
+@register.filter
+def has(record: PlantScoped, name: str) -> bool:
+    value = display.value_of(record, name)
+    return value not in (None, "") and value is not False

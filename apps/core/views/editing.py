@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 
-from apps.core import services
+from apps.core import clock, services
 from apps.core.errors import Outdated, Refusal
 from apps.core.fields import RecordChoiceField, choices_of
 from apps.core.forms import RecordForm, form_field
@@ -56,7 +56,7 @@ def remove(request: HttpRequest, resource: Resource, pk: int) -> HttpResponse:
     services.require_write(user_of(request), record)
     dependants = services.dependants(record)
     if dependants and isinstance(record, Retirable):
-        today = timezone.now().astimezone(record.zone).date()
+        today = clock.today(record.zone)
         form = _form(request, resource, record, ["retired_on"], {"retired_on": record.retired_on or today})
         form.fields["retired_on"].required = True
         return _form_page(request, resource, form, "core/retire.html", dependants=dependants)

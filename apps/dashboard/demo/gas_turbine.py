@@ -2,11 +2,13 @@
 
 from datetime import date, datetime
 
-from apps.assets.models import PartSet, PartType, Unit
+from apps.assets.models import PartSet, PartType, RepairShop, RepairTerms, Unit
 from apps.core.models import Plant
 from apps.dashboard.demo.building import add, run
 from apps.life import analyses
 from apps.logs.models import Overhaul
+from apps.procurement.analyses import PLAN
+from apps.procurement.models import OverhaulRule, PinnedOverhaul
 
 PLANT = "Southern Taiwan gas turbines"
 CREDIT = (
@@ -24,6 +26,11 @@ EOH_AT_OVERHAUL = {
     "2010-01-05": 57709,
     "2011-03-23": 65970,
 }
+STUDY_DAY = date(2012, 2, 9)
+PINNED = (
+    *("2013-02-09", "2013-12-27", "2014-11-13", "2015-09-30", "2016-08-16"),
+    *("2017-07-03", "2018-05-20", "2019-04-06", "2020-02-21"),
+)
 
 
 def load() -> None:
@@ -43,7 +50,7 @@ def load() -> None:
             notes=CREDIT,
         )
     )
-    as_published = "As it stood on 2012-02-09."
+    as_published = f"As it stood on {STUDY_DAY}, where the study begins."
     add(
         PartSet(
             plant=plant,
@@ -52,9 +59,16 @@ def load() -> None:
             eoh=7323.37,
             repairs=1,
             installed_in=unit,
+            since=STUDY_DAY,
             notes=as_published,
         )
     )
     add(PartSet(plant=plant, part_type=basket, serial="002", available_on=date(2012, 12, 1), notes=as_published))
+    shop = add(RepairShop(plant=plant, name="OEM"))
+    add(RepairTerms(plant=plant, shop=shop, part_type=basket, days=180, cost=0, notes="The study gives no costs."))
+    add(OverhaulRule(unit=unit, interval_eoh=7323.37, notes="The study's MTBF."))
+    for day in PINNED:
+        add(PinnedOverhaul(unit=unit, day=date.fromisoformat(day), notes="The study's schedule."))
+    run(PLAN, plant=plant.pk, method="plain", as_of=STUDY_DAY.isoformat(), horizon="2020-12-31")
     for method in ("mle", "moments"):
         run(analyses.FIT, unit=unit.pk, intervals="overhauls", time_base="eoh", method=method)

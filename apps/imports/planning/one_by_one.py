@@ -42,7 +42,7 @@ class OneByOnePlan(Plan):
 
     def _save_rows(self, progress: Progress) -> None:
         """A part may be listed before what it is part of. Its row waits; the search widens only when none can go."""
-        waiting = list(self.reader.table.rows())
+        waiting = self._in_order(list(self.reader.table.rows()))
         reach, again = (Reach.PATH if "parent" in self.reader.translators else Reach.CREATE), False
         while waiting:
             rows, waiting = self._orphans_first(waiting) if again and reach is Reach.CREATE else (waiting, [])
@@ -57,6 +57,17 @@ class OneByOnePlan(Plan):
                         self.reject(row.number, error)
                 progress(1 - (len(rows) - place + len(waiting)) / self.reader.table.row_count)
             reach, again = (Reach.PATH if len(waiting) < before else Reach(reach + 1)), True
+
+    def _in_order(self, rows: list[Row]) -> list[Row]:
+        order_of = type(self.record_type).order_of
+
+        def place(row: Row) -> tuple[Any, ...]:
+            with suppress(DataError, ValidationError):  # its row will say why
+                if order_of and (values := self.reader.read(row, again=True)):
+                    return order_of(values)
+            return ()
+
+        return sorted(rows, key=place) if order_of else rows
 
     def _orphans_first(self, rows: list[Row]) -> tuple[list[Row], list[Row]]:
         """The rows whose parent is in no row, and so must be created; and those that may wait for them."""

@@ -11,10 +11,11 @@ from apps.core.fields import NumberField, RecordsChoiceField
 from apps.core.models import User
 from apps.life.models import LifeModel
 from apps.life.parameters import confidence_field, positive
-from apps.life.sources import Source, estimate_of, offer_fits
+from apps.life.services import FIT_KIND
+from apps.life.sources import Source, estimate_of
 from apps.runs.kinds import Inputs, Job, Json, Kind, stored
 from apps.runs.models import Run
-from apps.runs.parameters import INCOMPLETE, ParametersForm
+from apps.runs.parameters import INCOMPLETE, ParametersForm, offer_runs
 from apps.runs.results import facts_sheet, records_sheet, with_remarks
 from plantrel.charts.life_overlays import calculator_charts
 from plantrel.engine.errors import DataError
@@ -42,7 +43,7 @@ class CalculatorParameters(ParametersForm):
 
     def __init__(self, data: Any, user: User | None) -> None:
         super().__init__(data, user)
-        offer_fits(self, "fits")
+        offer_runs(self, "fits", FIT_KIND)
 
     def check_together(self, values: dict[str, Any]) -> None:
         chosen = len(values["life_models"]) + len(values["fits"])

@@ -8,11 +8,12 @@ from apps.core.fields import RecordChoiceField
 from apps.core.models import User
 from apps.life.models import LifeModel
 from apps.life.parameters import confidence_field, positive
-from apps.life.sources import Source, estimate_of, offer_fits
+from apps.life.services import FIT_KIND
+from apps.life.sources import Source, estimate_of
 from apps.life.time_bases import TIME_BASES, YEAR
 from apps.runs.kinds import Inputs, Job, Json, Kind, stored
 from apps.runs.models import Run
-from apps.runs.parameters import INCOMPLETE, ParametersForm, choice
+from apps.runs.parameters import INCOMPLETE, ParametersForm, choice, offer_runs
 from apps.runs.results import columns_sheet, facts_sheet, with_remarks
 from plantrel.charts.replacement import replacement_charts
 from plantrel.engine.life.replacement import POLICIES, Costs, replacement_policy
@@ -34,7 +35,7 @@ class ReplacementParameters(ParametersForm):
 
     def __init__(self, data: Any, user: User | None) -> None:
         super().__init__(data, user)
-        offer_fits(self, "fit")
+        offer_runs(self, "fit", FIT_KIND)
 
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of("life_model", "fit")

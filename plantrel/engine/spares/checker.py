@@ -27,6 +27,7 @@ class _Set:
     repairs: int = 0
     ready: float = 0  # infinite while it is installed, awaits repair or is out of the rotation
     booked_at: str = ""
+    promised: int = 0
 
 
 def check(
@@ -59,6 +60,7 @@ class _Audit:
                 repairs=each.repairs,
                 ready=each.ready if each.on_shelf else math.inf,
                 booked_at=each.booked_at,
+                promised=each.promised,
             )
             for each in self.given
         }
@@ -169,12 +171,11 @@ class _Audit:
                 yield f"set {name} has no repair left at {row['shop']}"
                 return
             good = int(Decimal(repr(offer.share_returned)) * part_set.pieces + Decimal("1e-9"))
-            cost = 0 if part_set.booked_at else offer.cost
-            if (self.scenario.day_of(row["back"]) - day, part_set.pieces - row["lost"], Decimal(row["cost"])) != (
-                offer.days,
-                good,
-                cost,
-            ):
+            days, cost = (
+                (max(offer.days, part_set.promised - day), 0) if part_set.booked_at else (offer.days, offer.cost)
+            )
+            stated = self.scenario.day_of(row["back"]) - day, part_set.pieces - row["lost"], Decimal(row["cost"])
+            if stated != (days, good, cost):
                 yield f"the repair of set {name} is not on the terms of {offer.shop}"
             part_set.pieces, part_set.repairs, part_set.booked_at = good, part_set.repairs + 1, ""
-            part_set.ready = day + max(offer.days, 1)
+            part_set.ready = day + max(days, 1)

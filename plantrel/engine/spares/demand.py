@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import pairwise
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.numbers import in_words
 from plantrel.engine.spares.overhauls import Calendar, Overhaul
-from plantrel.engine.spares.scenario import Json, Part, PartSet, Repair, Scenario, Wear
+from plantrel.engine.spares.scenario import UNWORN, Json, Part, PartSet, Repair, Scenario, Wear
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ class Demand:
     def offers(self, part_set: PartSet) -> tuple[Repair, ...]:
         return self.part.offers(part_set.repairs, part_set.booked_at)
 
+    def booked(self, part_set: PartSet, day: int) -> Repair:
+        """The repair that is ordered for a set that comes out on this day."""
+        offer = self.offers(part_set)[0]
+        return offer._replace(days=max(offer.days, part_set.promised - day), cost=Decimal())
+
     def has_another_run(self, wear: Wear, day: int) -> bool:
         return any(self.part.covers(wear, slot.run) for slot in (*self.slots, *self.later) if slot.day >= day)
 
@@ -67,7 +73,7 @@ def demand_of(scenario: Scenario, part: Part, calendars: Mapping[str, Calendar])
         for each in sets
         if (unit := each.installed_in)
     }
-    new_pieces = [each for each in sets if each.loose and each.on_shelf and each.wear == Wear()]
+    new_pieces = [each for each in sets if each.loose and each.on_shelf and each.wear == UNWORN]
     spares = _spares(part, sets, planned)
     stock = tuple(each for each in sets if not each.installed_in and each not in (*new_pieces, *spares))
     return Demand(scenario, part, planned, tuple(slots[len(planned) :]), installed, stock, spares, tuple(new_pieces))
@@ -94,7 +100,7 @@ def _slots(calendar: Calendar, places: list[int]) -> Iterator[Slot]:
 
 
 def _between(calendar: Calendar, at: int, until: int) -> Wear:
-    return reduce(Wear.plus, (each.run for each in calendar.overhauls[at + 1 : until + 1]), Wear())
+    return reduce(Wear.plus, (each.run for each in calendar.overhauls[at + 1 : until + 1]), UNWORN)
 
 
 def _require_life(scenario: Scenario, part: Part, slot: Slot) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.json_values import Reader, between, flag, list_of, text
-from plantrel.engine.spares.entries import Entry, amount, count, day, days, name, price
+from plantrel.engine.spares.entries import MOST_PIECES, Entry, amount, count, day, days, name, price
 from plantrel.engine.spares.scenario import YEAR_DAYS, Commitment, Hazard, Part, PartSet, Repair, Scenario, Wear
 from plantrel.engine.spares.unit_entries import read_unit
 
@@ -62,7 +62,7 @@ def _part(entry: Entry, units: list[str]) -> Part:
     return Part(
         code=code,
         name=entry.get("name", text, "") or code,
-        pieces=entry.get("pieces_per_set", between(1, 10_000, whole=True)),
+        pieces=entry.get("pieces_per_set", between(1, MOST_PIECES, whole=True)),
         life=Wear(entry.get("life_eoh", life), entry.get("life_starts", life, math.inf)),
         repairs=tuple(tuple(filter(None, (offers[done] for _, offers in shops))) for done in range(allowed)),
         lead_days=lead_days,
@@ -123,6 +123,7 @@ def _set(entry: Entry, as_of: date, parts: dict[str, Part], units: list[str]) ->
         since=since and (since - as_of).days,
         ready=max((available - as_of).days, 0),
         booked_at=entry.get("shop", name, ""),
+        promised=(entry.get("promised", day, as_of) - as_of).days,
         **flags,
     )
     unit = made.installed_in

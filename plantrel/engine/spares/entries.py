@@ -12,8 +12,8 @@ from plantrel.engine.json_values import Reader, between, list_of, text
 from plantrel.engine.spares.money import to_cents
 
 NEEDED: Any = object()
-LARGEST_AMOUNT = 10**13
-amount, days, count = between(0, 1e9), between(0, 36_500, whole=True), between(0, 10_000, whole=True)
+LARGEST_AMOUNT, MOST_DAYS, MOST_PIECES = 10**13, 36_500, 10_000
+amount, days, count = between(0, 1e9), between(0, MOST_DAYS, whole=True), between(0, MOST_PIECES, whole=True)
 
 
 def name(value: Any) -> str:

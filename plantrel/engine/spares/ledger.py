@@ -23,7 +23,7 @@ def ledger(scenario: Scenario, plan: Json, period: str) -> list[Json]:
         sums: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
         for day, column, sets, pieces in _entries(scenario, part, plan):
             if day <= plan["horizon"]:
-                sums[_period(day, period)].update({("sets", column): sets, ("pieces", column): pieces})
+                sums[_period(day, period)].update({("sets", column): int(sets), ("pieces", column): pieces})
         stock = {count: sums[next(iter(periods))][count, "opening"] for count in ("sets", "pieces")}
         for name in periods:
             row: Json = {"part": part.code, "period": name}

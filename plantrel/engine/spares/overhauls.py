@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.spares.scenario import YEAR_DAYS, Json, Scenario, Unit, Wear
+from plantrel.engine.spares.scenario import UNWORN, YEAR_DAYS, Json, Scenario, Unit, Wear
 
 MOST_OVERHAULS = 300
 LOOKAHEAD = 2  # times the plan's span, since a simulated unit may run that much harder
@@ -56,7 +56,7 @@ def calendar_of(unit: Unit, scenario: Scenario) -> Calendar:
         exact = pin.day if pin else max(due, 1)
         # A date is only known to the day, so one that is pinned where it was projected adds just the interval.
         late = exact - due if unit.per_day and (abs(exact - due) > 1 or due < 0.5) else 0
-        run = before.plus((unit.per_day or Wear()).times(late)).worst(Wear())
+        run = before.plus((unit.per_day or UNWORN).times(late)).worst(UNWORN)
         day = max(math.floor(exact + 0.5), overhauls[-1].day + 1 if overhauls else 1)
         if not overhauls:
             first_exact = due + late

@@ -20,7 +20,7 @@ def purchases(scenario: Scenario, plan: Json) -> list[Json]:
         installs[row["part"], row["set"]].append(row)
     lines = [
         {key: row[key] for key in ("part", "set", "pieces", "order_by", "needed", "cost", "unit", "overhaul")}
-        | {"kind": kind, "shop": None, "advised": None, "spare": row["unit"] is None}
+        | {"kind": kind, "shop": None, "number": None, "advised": None, "spare": row["unit"] is None}
         for table, kind in (("orders", "set"), ("piece_orders", "pieces"))
         for row in plan[table]
     ]
@@ -29,7 +29,7 @@ def purchases(scenario: Scenario, plan: Json) -> list[Json]:
             serves = next((each for each in installs[row["part"], row["set"]] if each["date"] > row["sent"]), {})
             needed = serves.get("date", row["back"])
             lines.append(
-                {key: row[key] for key in ("part", "set", "pieces", "cost", "shop")}
+                {key: row[key] for key in ("part", "set", "pieces", "cost", "shop", "number")}
                 | {"order_by": scenario.date_of(day_of(row["sent"]) + day_of(needed) - day_of(row["back"]))}
                 | {"needed": needed, "unit": serves.get("unit"), "overhaul": serves.get("overhaul")}
                 | {"kind": "repair", "advised": row["sent"], "spare": False}
@@ -73,3 +73,13 @@ def budget(scenario: Scenario, plan: Json) -> list[Json]:
     last = max([int(plan["horizon"][:4]), *(year for year, _ in paid)])
     rows = [(year, {head: total(paid[year, head]) for head in HEADS}) for year in range(scenario.as_of.year, last + 1)]
     return [{"year": year, **heads, "total": total(heads.values())} for year, heads in rows]
+
+
+def with_advice(lines: list[Json], risk: Json | None) -> list[Json]:
+    """The lines, with the order dates that a risk run of the same plan advises."""
+
+    def key(row: Json) -> tuple[str, ...]:
+        return row["kind"], row["part"], row["set"], row["needed"]
+
+    advised = {key(row): row["advised"] for row in (risk or {}).get("orders", ())}
+    return [line | {"advised": advised.get(key(line), line["advised"])} for line in lines]

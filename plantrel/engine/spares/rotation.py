@@ -107,13 +107,13 @@ class Rotation:
         day, date_of = slot.day if slot else 0, self.scenario.date_of
         row = self._about(part_set.id, slot) | {"pieces": part_set.pieces, "eoh": part_set.wear.eoh}
         booked = bool(part_set.booked_at)
-        repair = self.demand.offers(part_set)[0] if booked else self.policy.repair_for(self, part_set, day)
+        repair = self.demand.booked(part_set, day) if booked else self.policy.repair_for(self, part_set, day)
         if repair is None:
             usable = self.demand.offers(part_set) and self.demand.has_another_run(part_set.wear, day)
             self.laid_up += [part_set] * bool(usable)
             self.tables["retired"].append(row | {"date": date_of(day), "fate": "laid_up" if usable else "scrapped"})
             return
-        good, cost = repair.good_pieces(part_set.pieces), Decimal() if booked else repair.cost
+        good, cost = repair.good_pieces(part_set.pieces), repair.cost
         after = PartSet(part_set.id, part_set.part, good, part_set.wear, part_set.repairs + 1)
         self.shelf[after.id] = replace(after, ready=day + repair.days_away)
         self.payments.append((day + repair.days, cost))

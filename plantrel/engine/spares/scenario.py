@@ -30,6 +30,13 @@ class Wear(NamedTuple):
         return self.eoh <= life.eoh * LIFE_TOLERANCE and self.starts <= life.starts * LIFE_TOLERANCE
 
 
+UNWORN = Wear()
+
+
+def good_pieces(sent: int, share_returned: float) -> int:
+    return math.floor(sent * share_returned + 1e-9)
+
+
 class Repair(NamedTuple):
     """What one shop asks and gives for one repair of a set."""
 
@@ -39,7 +46,7 @@ class Repair(NamedTuple):
     share_returned: float
 
     def good_pieces(self, sent: int) -> int:
-        return math.floor(sent * self.share_returned + 1e-9)
+        return good_pieces(sent, self.share_returned)
 
     @property
     def days_away(self) -> int:
@@ -97,11 +104,11 @@ class Unit:
     pins: tuple[Pin, ...] = ()
     cycle: tuple[str, ...] = ()  # the scopes of its overhauls in turn, from the next
     per_day: Wear | None = None  # without a rate, every run adds `usual_run`
-    usual_run: Wear = Wear()
+    usual_run: Wear = UNWORN
     keeps_pinned_pace: bool = False  # without a rate: whether more overhauls follow the pinned ones
     last_overhaul: int | None = None
     read_on: int | None = None  # the day up to which `run_so_far` is known
-    run_so_far: Wear = Wear()
+    run_so_far: Wear = UNWORN
     overhauls_done: int = 0
     retires: int | None = None
     interval_spread: float | None = None  # of its past intervals, as a share of their mean
@@ -112,13 +119,14 @@ class PartSet:
     id: str
     part: str
     pieces: int
-    wear: Wear = Wear()
+    wear: Wear = UNWORN
     repairs: int = 0
     installed_in: str = ""
     since: int | None = None  # the day that an installed set's wear is of; otherwise the day it went in
     ready: int = 0
     awaits_repair: bool = False
     booked_at: str = ""  # the shop with which its next repair is ordered
+    promised: int = 0  # that repair is not back sooner
     spare: bool = False
     loose: bool = False  # pieces in store, which are no set of their own
     scrapped: bool = False  # listed only so that no new set takes its name

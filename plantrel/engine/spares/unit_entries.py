@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from plantrel.engine.json_values import between, list_of, one_of
 from plantrel.engine.spares.entries import Entry, amount, count, day, name
-from plantrel.engine.spares.scenario import YEAR_DAYS, Pin, Unit, Wear
+from plantrel.engine.spares.scenario import UNWORN, YEAR_DAYS, Pin, Unit, Wear
 
 RATES = ("first_firing", "last_overhaul", "pinned")
 
@@ -99,5 +99,5 @@ def _run_so_far(
 ) -> tuple[int | None, Wear]:
     eoh, starts = _gain(entry, last, latest)
     if eoh is None or not (latest and per_day):
-        return None, Wear()
+        return None, UNWORN
     return latest.day, Wear(eoh, eoh * per_day.starts / per_day.eoh if starts is None else starts)

@@ -3,7 +3,8 @@
 A low edge is never negated, so a plain edge is a function that is false while no event has occurred.
 """
 
-from plantrel.engine.faulttree.kernels import Ints, Longs, Slots, kernel, widened
+from plantrel.engine.compiling import kernel
+from plantrel.engine.faulttree.kernels import Ints, Longs, Slots, widened
 from plantrel.engine.faulttree.kernels.table import (
     CACHE_MASK,
     COUNT,

@@ -4,7 +4,8 @@
 `chances[level]` does likewise for a variable. The last axis is a column for each case that is asked for.
 """
 
-from plantrel.engine.faulttree.kernels import Floats, Ints, kernel
+from plantrel.engine.compiling import kernel
+from plantrel.engine.faulttree.kernels import Floats, Ints
 from plantrel.engine.faulttree.kernels.table import HIGH, LEVEL, LOW
 
 

@@ -12,7 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from plantrel.engine.faulttree.kernels import Ints, Longs, Slots, kernel
+from plantrel.engine.compiling import kernel
+from plantrel.engine.faulttree.kernels import Ints, Longs, Slots
 
 LEVEL, LOW, HIGH = range(3)
 BOTTOM = 2**31 - 1  # the terminal's level

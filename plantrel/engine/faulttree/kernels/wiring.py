@@ -1,6 +1,7 @@
 """A loop over a tree's wires, each of which runs from an input to its gate. Lower gates' wires come first."""
 
-from plantrel.engine.faulttree.kernels import Floats, Longs, kernel
+from plantrel.engine.compiling import kernel
+from plantrel.engine.faulttree.kernels import Floats, Longs
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Families of sets as zero-suppressed diagrams, in the same kind of store: 0 has no set, and 1 only the empty one."""
 
-from plantrel.engine.faulttree.kernels import Floats, Ints, Longs, Slots, kernel, widened
+from plantrel.engine.compiling import kernel
+from plantrel.engine.faulttree.kernels import Floats, Ints, Longs, Slots, widened
 from plantrel.engine.faulttree.kernels.table import (
     CACHE_MASK,
     COUNT,

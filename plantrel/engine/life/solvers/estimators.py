@@ -83,13 +83,13 @@ def moments(sample: Sample, options: FitOptions) -> Estimator:
         if options.known_shape:
             shape = np.full(len(x), options.known_shape)
         else:
-            shape = _shape_of_variation(relative.std(axis=1, ddof=1) / mean)
+            shape = shape_of_variation(relative.std(axis=1, ddof=1) / mean)
         return x[:, -1] + np.log(mean) - log_gamma(1 + 1 / shape), shape
 
     return Estimator(FAMILIES[options.distribution], ages, np.arange(ages.size, 0, -1, dtype=float), estimate)
 
 
-def _shape_of_variation(variation: Floats) -> Floats:
+def shape_of_variation(variation: Floats) -> Floats:
     """Solves CV² = Γ(1 + 2/shape)/Γ(1 + 1/shape)² - 1 by bisection in ln(1/shape)."""
     target = np.log1p(variation**2)
     low, high = np.full(target.size, -40.0), np.full(target.size, 6.0)

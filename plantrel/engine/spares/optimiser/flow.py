@@ -13,7 +13,7 @@ from plantrel.engine.spares.demand import Demand
 from plantrel.engine.spares.optimiser.grades import SPENT, Grades
 from plantrel.engine.spares.optimiser.program import Floats, Program
 from plantrel.engine.spares.rotation import Rotation
-from plantrel.engine.spares.scenario import PartSet, Repair, Wear
+from plantrel.engine.spares.scenario import UNWORN, PartSet, Repair
 
 Source = int | str  # what comes out: the set of the slot of this index, or the set of this id
 UNPRICED_SET = 1e-4  # so that the fewest are bought even where they cost nothing
@@ -60,8 +60,10 @@ class Flow:
         for each, day in removed:
             grade, offers = self.grades.repaired(each.wear, each.repairs), demand.offers(each)
             if each.booked_at:
-                shelf = Shelf(grade, self.part.pieces - offers[0].good_pieces(each.pieces))
-                self._stock(each.id, shelf, day + offers[0].days_away)
+                booked = demand.booked(each, day)
+                self._stock(
+                    each.id, Shelf(grade, self.part.pieces - booked.good_pieces(each.pieces)), day + booked.days_away
+                )
             elif grade != SPENT:
                 self.program.require(self._add_repairs(each.id, grade, offers, each.pieces, day), high=1)
 
@@ -82,7 +84,7 @@ class Flow:
         return terms
 
     def _add_slots(self) -> None:
-        slots, part, new_grade = self.demand.slots, self.part, self.grades.of(Wear(), 0)
+        slots, part, new_grade = self.demand.slots, self.part, self.grades.of(UNWORN, 0)
         ends = {(slot.unit, slot.at): slot.day for slot in slots}
         for index, slot in enumerate(slots):
             price = self._cost(part.price, max(slot.day, part.lead_days)) or UNPRICED_SET

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from plantrel.engine.spares.demand import Demand
-from plantrel.engine.spares.scenario import Wear
+from plantrel.engine.spares.scenario import UNWORN, Wear
 
 SPENT = -1  # the grade of a set that fits no run
 MOST_WORK = 300_000
@@ -27,7 +27,7 @@ class Grades:
 
         self.runs = {run: Wear(*map(rounded, run, part.life)) for run in demand.runs}
         self.kinds = sorted(set(self.runs.values()))
-        self.longest = Wear(*map(max, zip(Wear(), *self.kinds, strict=True)))
+        self.longest = Wear(*map(max, zip(UNWORN, *self.kinds, strict=True)))
         self.repairs: list[int] = []  # by grade: how many it has had
         self._after: list[dict[Wear, int | None]] = []
         self._by_future: dict[tuple[object, ...], int] = {}
@@ -37,7 +37,7 @@ class Grades:
         """Of a set that is ready for use."""
         runs_left = len(self.part.repairs) - repairs + 1
         if self.part.covers(wear, self.longest.times(runs_left)):
-            wear = Wear()  # only its repairs limit it
+            wear = UNWORN  # only its repairs limit it
         key = round(wear.eoh, 6), round(wear.starts, 6) if self.longest.starts else 0, repairs
         if key not in self._by_wear:
             if len(self._by_wear) * len(self.kinds) > MOST_WORK or len(self.repairs) > self.most:

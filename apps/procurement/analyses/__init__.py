@@ -1,0 +1,10 @@
+"""The kinds of run on hot parts. Each loads the solver or the compiled simulation only when it computes."""
+
+from apps.procurement.analyses.plan import PLAN
+from apps.procurement.analyses.risk import RISK
+from apps.runs.kinds import register
+
+__all__ = ["PLAN", "RISK"]
+
+for kind in (PLAN, RISK):
+    register(kind)

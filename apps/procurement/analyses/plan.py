@@ -1,0 +1,188 @@
+"""A plant's parts plan, by the plain rule or optimised, for its records as they are or for a what-if."""
+
+from dataclasses import fields
+from datetime import date
+from decimal import Decimal
+from importlib import import_module
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from apps.assets.models import RepairShop
+from apps.core import clock
+from apps.core.fields import DayField, NumberField, RecordChoiceField, TypedNumber
+from apps.core.models import Plant
+from apps.procurement.calendars import horizon_of, start_of
+from apps.procurement.gathering.plant import PlantScenario
+from apps.procurement.gathering.reading import Reading
+from apps.runs.kinds import Inputs, Job, Json, Kind, stored
+from apps.runs.parameters import ParametersForm, choice
+from apps.runs.results import with_remarks
+from plantrel.charts.parts import plan_charts
+from plantrel.engine.errors import DataError
+from plantrel.engine.spares.document import MOST_YEARS, from_document
+from plantrel.engine.spares.ledger import ledger
+from plantrel.engine.spares.options import LONGEST_TIME_LIMIT, PERIODS, TIME_LIMIT, Planning
+from plantrel.engine.spares.planning import make_plan
+from plantrel.engine.spares.problem import Problem
+from plantrel.engine.spares.what_if import WhatIf
+from plantrel.formats.plan_tables import Table, ledger_table, notes_table, plan_tables
+
+USUAL_YEARS = 15
+METHODS = {"optimised": "Least cost", "plain": "Plain rule"}
+
+
+def _percent(label: str, least: float, most: float, **options: Any) -> NumberField:
+    return NumberField(label=f"{label} (%)", min_value=least, max_value=most, **options)
+
+
+class PlanParameters(ParametersForm):
+    plant = RecordChoiceField(Plant.objects.none(), label="Plant", empty_label="Choose…")
+    method = choice("Method", METHODS)
+    years = TypedNumber(
+        label="Years ahead",
+        initial=USUAL_YEARS,
+        min_value=1,
+        max_value=MOST_YEARS,
+        help_text="To the end of that year.",
+    )
+    horizon = DayField(label="Or up to")
+    as_of = DayField(label="Plan from", help_text="Empty: today.")
+    discount_percent = _percent("Discount rate", 0, 100, initial=5, help_text="A year, net of inflation.")
+    time_limit = NumberField(label="Time limit (s)", initial=TIME_LIMIT, min_value=1, max_value=LONGEST_TIME_LIMIT)
+    pay_to_avoid_shortages = forms.BooleanField(
+        label="Pay to avoid shortages", help_text="Even where that is dearer than the plain rule."
+    )
+    running_change = _percent("More running", -90, 500, help_text="-10 is a tenth less.")
+    lead_change = TypedNumber(label="Longer lead times (days)", min_value=-3650, max_value=3650)
+    price_change = _percent("Higher prices", -90, 500)
+    shop = RecordChoiceField(RepairShop.objects.none(), label="Repair only at", empty_label="Any shop, or a new one")
+    shop_days = TypedNumber(label="Its time (days)", min_value=0, max_value=3650)
+    shop_yield_percent = _percent("Its yield", 2, 100)
+    shop_cost = _percent("Its cost", 0, 500, help_text="Of a new set's price.")
+
+    def check_together(self, values: dict[str, Any]) -> None:
+        self.require_one_of("plant")
+        if values["shop"] and values["shop"].plant != values["plant"]:
+            raise ValidationError({"shop": f"This is not a shop of {values['plant']}."})
+
+
+def what_if_of(parameters: Json) -> WhatIf:
+    given = {field.name: parameters.get(field.name) for field in fields(WhatIf)}
+    given["shop"] = parameters["shop"] and stored(RepairShop, parameters["shop"]).name
+    given["shop_yield"] = parameters["shop_yield_percent"] and parameters["shop_yield_percent"] / 100
+    return WhatIf(**{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
+
+
+def gather(parameters: Json, earlier: Json | None) -> Inputs:
+    plant, what_if = stored(Plant, parameters["plant"]), what_if_of(parameters)
+    reading = start_of(plant, parameters["as_of"] and date.fromisoformat(parameters["as_of"]))
+    if earlier:  # it keeps its day, so that passing time alone does not outdate it
+        reading.as_of = date.fromisoformat(earlier["as_of"])
+    as_of, records = reading.as_of.isoformat(), PlantScenario(plant, reading)
+    horizon = parameters["horizon"] or horizon_of(reading.as_of, parameters["years"]).isoformat()
+    if horizon <= as_of:
+        raise DataError(f"The plan must end after it starts, on {as_of}.")
+    if reading.as_of < clock.today(plant.zone) and not earlier:
+        reading.assumptions.append(
+            f"The plan starts from the records up to {as_of}. Overhauls logged after that are pinned."
+        )
+    if parameters["method"] == "optimised":
+        _require_prices(records, reading)
+    about = {
+        "as_of": as_of,
+        "horizon": horizon,
+        "discount_rate": parameters["discount_percent"] / 100,
+        "currency": plant.currency,
+    }
+    scenario = about | records.tables
+    return Inputs(
+        title=f"{plant}: parts plan to {horizon[:4]}, {METHODS[parameters['method']].lower()}"
+        + f", with {what_if}" * bool(str(what_if)),
+        subject=plant.reference,
+        plant=plant,
+        data={"scenario": scenario, "what_if": vars(what_if), "latest_readings": records.latest_readings},
+        context={
+            "as_of": as_of,
+            "what_if": str(what_if),
+            "placed_orders": [order.pk for order in records.placed],
+            "part_ids": {part.code: part.pk for part in records.parts},
+            "preview": None if earlier or reading.obstacles else _preview(what_if.applied_to, scenario, reading),
+            "assumptions": reading.assumptions,
+            "warnings": reading.warnings,
+        },
+        simulated=any(rule.unit.simulated for rule in records.rules),
+        obstacle=" ".join(reading.obstacles) or None,
+    )
+
+
+def _require_prices(records: PlantScenario, reading: Reading) -> None:
+    for part in records.parts:
+        if part.price is None and (part.piece_price or any(terms.cost for terms in part.repair_terms.all())):
+            reading.obstacles.append(
+                f"{part} has no price to weigh its repairs against. Give it one, or use the plain rule."
+            )
+
+
+def _preview(change: Any, scenario: Json, reading: Reading) -> Json | None:
+    """Also finds out now, and not on the worker, whether the records admit a plan."""
+    try:
+        problem = Problem.of(change(scenario))
+    except DataError as error:
+        reading.obstacles.append(str(error))
+        return None
+    reading.warnings += problem.warnings
+    overhauls = problem.overhauls
+    return {
+        "units": [
+            {"name": name, "interval_eoh": calendar.unit.interval.eoh, "days_between": calendar.gap_days}
+            | {"overhauls": [row["date"] for row in overhauls if row["unit"] == name]}
+            for name, calendar in problem.calendars.items()
+        ],
+        "parts": [
+            {
+                "name": each.part.name,
+                "changes": len(each.slots),
+                "installed": len(each.installed),
+                "others": len(each.stock),
+            }
+            | {"spares": len(each.spares), "lead_days": each.part.lead_days, "price": str(Decimal(each.part.price))}
+            for each in problem.unmixed
+        ],
+    }
+
+
+def document_of(data: Json) -> Json:
+    """The scenario that a run planned, with its what-if applied."""
+    return WhatIf(**data["what_if"]).applied_to(data["scenario"])
+
+
+def compute(job: Job) -> Json:
+    given = job.parameters
+    settings = Planning(given["method"] == "optimised", given["time_limit"], given["pay_to_avoid_shortages"])
+    plan = with_remarks(job, make_plan(Problem.of(document_of(job.data)), settings, job.report_progress))
+    return plan | {"warnings": list(dict.fromkeys(plan["warnings"]))}
+
+
+def sheets(inputs: Json, plan: Json) -> dict[str, Table]:
+    scenario = from_document(document_of(inputs["data"]))[0]
+    ledgers = {f"Ledger by {period}": ledger_table(ledger(scenario, plan, period)) for period in reversed(PERIODS)}
+    return plan_tables(plan) | ledgers | {"Notes": notes_table([plan])}
+
+
+def warm_up() -> None:
+    import_module("plantrel.engine.spares.optimiser.search")
+
+
+PLAN = Kind(
+    name="parts_plan",
+    form=PlanParameters,
+    gather=gather,
+    compute=compute,
+    draw=lambda _, result: plan_charts(result),
+    sheets=sheets,
+    template="procurement/plan_result.html",
+    setup_route="parts-plan",
+    warm_up=warm_up,
+)

@@ -1,0 +1,182 @@
+"""The risk of a finished plan, by Monte Carlo. Each part is a chunk."""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+from django import forms
+
+from apps.assets.models import PartType
+from apps.core.fields import NumberField, RecordChoiceField, TypedNumber
+from apps.core.models import User
+from apps.life.services import current_models
+from apps.life.sources import Source
+from apps.procurement.analyses.plan import PLAN, document_of
+from apps.runs.kinds import Inputs, Job, Json, Kind, Split, stored
+from apps.runs.models import Run
+from apps.runs.parameters import ParametersForm, choice, offer_runs
+from apps.runs.results import with_remarks
+from apps.runs.services import is_stale
+from plantrel.charts.parts import risk_charts
+from plantrel.engine.life.distributions import distribution
+from plantrel.engine.spares.options import (
+    FAILURE_EOH,
+    NO_RANDOMNESS,
+    RISK_RANGES,
+    USUAL_EARLY_FAILURE,
+    USUAL_INTERVAL_SPREAD,
+    Uncertainty,
+)
+from plantrel.engine.spares.problem import Problem
+from plantrel.formats.plan_tables import notes_table, risk_tables
+
+SHARES = ("service_level", "duty_spread", "interval_spread", "early_failure", "repair_spread")
+PLAN_TABLES = ("as_of", "currency", "overhauls", "installs", "repairs", "orders", "piece_orders", "spares", "budget")
+HAZARD_STEPS, LARGEST_HAZARD = 200, 700
+USUAL = Uncertainty()
+
+
+def _percent(name: str, label: str, help_text: str = "") -> NumberField:
+    (least, most), usual = RISK_RANGES[name], getattr(USUAL, name)
+    return NumberField(
+        label=f"{label} (%)",
+        initial=usual and round(100 * usual),
+        min_value=100 * least,
+        max_value=100 * most,
+        help_text=help_text,
+    )
+
+
+class RiskParameters(ParametersForm):
+    plan = RecordChoiceField(
+        Run.objects.none(), label="Plan", empty_label="Choose…", help_text="A finished parts_plan run."
+    )
+    futures = TypedNumber(
+        label="Futures", initial=USUAL.futures, min_value=RISK_RANGES["futures"][0], max_value=RISK_RANGES["futures"][1]
+    )
+    service_level_percent = _percent("service_level", "Service level", "Of futures in which an order is in time.")
+    randomness = choice("Randomness", {"on": "On", "off": "Off, to check the plan"})
+    duty_spread_percent = _percent("duty_spread", "Duty varies by", "One standard deviation.")
+    interval_spread_percent = _percent(
+        "interval_spread", "Intervals vary by", f"Empty: as fitted, or {USUAL_INTERVAL_SPREAD:.0%}."
+    )
+    repair_spread_percent = _percent("repair_spread", "Repair time varies by")
+    early_failure_percent = _percent(
+        "early_failure", f"Failure in {FAILURE_EOH:,} EOH", f"Empty: by the life model, or {USUAL_EARLY_FAILURE:.0%}."
+    )
+    delay_days = TypedNumber(
+        label="Delivery delay (days)",
+        initial=USUAL.delay_days,
+        min_value=0,
+        max_value=RISK_RANGES["delay_days"][1],
+        help_text="On average.",
+    )
+    fixed_yield = forms.BooleanField(label="Every repair gives exactly its yield")
+
+    def __init__(self, data: Any, user: User | None) -> None:
+        super().__init__(data, user)
+        offer_runs(self, "plan", PLAN.name)
+        self.fields["plan"].help_text = ""
+
+    def check_together(self, values: dict[str, Any]) -> None:
+        self.require_one_of("plan")
+
+
+def uncertainty_of(job: Job) -> Uncertainty:
+    given = job.parameters
+    values = {name: given[f"{name}_percent"] and round(given[f"{name}_percent"] / 100, 12) for name in SHARES}
+    values |= {"delay_days": given["delay_days"], "random_yield": not given["fixed_yield"]}
+    return Uncertainty(given["futures"], job.seed, **values | (NO_RANDOMNESS if given["randomness"] == "off" else {}))
+
+
+def gather(parameters: Json, earlier: Json | None) -> Inputs:
+    """A finished run never changes, so its id stands for the plan."""
+    run = stored(Run, parameters["plan"])
+    stale, warnings, models, simulated = is_stale(run), [], {}, run.simulated
+    codes = {pk: code for code, pk in run.inputs["context"]["part_ids"].items()}
+    parts = list(PartType.objects.filter(pk__in=codes).exclude(component_type=None))
+    current = current_models(part.component_type_id for part in parts)
+    for part in parts if parameters["early_failure_percent"] is None else ():
+        if (model := current.get(part.component_type_id)) and model.time_base == "eoh":
+            source = Source.of_model(model)
+            models[codes[part.pk]] = source.data | {"repairs_keep_age": model.repairs_keep_age}
+            warnings, simulated = [*warnings, *source.caveats], simulated or source.simulated
+        else:
+            warnings.append(
+                f"{part.component_type} has no current life model in EOH, so {part} fails at the general rate."
+            )
+    plan = (
+        {}
+        if earlier
+        else {"scenario": document_of(run.inputs["data"]), "plan": {key: run.result[key] for key in PLAN_TABLES}}
+    )
+    return Inputs(
+        title=f"{run.title}: risk",
+        subject=run.reference,
+        plant=run.plant,
+        data={"plan": run.pk, "plan_out_of_date": stale, "life_models": models},
+        context=plan
+        | {
+            "assumptions": [],
+            "warnings": ["The plan is out of date: its records have changed since."] * stale + warnings,
+        },
+        simulated=simulated,
+    )
+
+
+def _problem(job: Job) -> Problem:
+    scenario = job.context["scenario"]
+    parts = [part | _early_failures(part, job.data["life_models"].get(part["code"])) for part in scenario["parts"]]
+    return Problem.of(scenario | {"parts": parts})
+
+
+def _early_failures(part: Json, model: Json | None) -> Json:
+    if model is None:
+        return {}
+    ages = np.linspace(0, part["life_eoh"], HAZARD_STEPS + 1)
+    with np.errstate(all="ignore"):
+        hazard = np.minimum(
+            -distribution(model["distribution"], model["parameters"]).log_reliability(ages), LARGEST_HAZARD
+        )
+    cumulative = np.maximum.accumulate(hazard - hazard[0]).tolist()
+    return {"early_failures": {"cumulative_hazard": cumulative, "repairs_keep_age": model["repairs_keep_age"]}}
+
+
+def compute_chunk(job: Job, index: int) -> Json:
+    from plantrel.engine.spares.risk.simulation import simulate
+
+    figures, futures = simulate(_problem(job), job.context["plan"], uncertainty_of(job), index, job.report_progress)
+    np.savez_compressed(packed := io.BytesIO(), **futures._asdict())
+    return {"figures": figures, "futures": base64.b64encode(packed.getvalue()).decode()}
+
+
+def compute(job: Job) -> Json:
+    from plantrel.engine.spares.risk.simulation import Futures, PartRisk
+    from plantrel.engine.spares.risk.summary import summarise
+
+    parts = (
+        PartRisk(each["figures"], Futures(**np.load(io.BytesIO(base64.b64decode(each["futures"])))))
+        for each in job.chunks
+    )
+    return with_remarks(job, summarise(_problem(job), job.context["plan"], uncertainty_of(job), parts))
+
+
+def warm_up() -> None:
+    from plantrel.engine.spares.risk.warm_up import warm_up
+
+    warm_up()
+
+
+RISK = Kind(
+    name="parts_risk",
+    form=RiskParameters,
+    gather=gather,
+    compute=compute,
+    draw=lambda _, result: risk_charts(result),
+    sheets=lambda _, result: risk_tables(result) | {"Notes": notes_table([result])},
+    template="procurement/risk_result.html",
+    setup_route="parts-risk",
+    warm_up=warm_up,
+    split=Split(lambda job: len(job.context["scenario"]["parts"]), compute_chunk),
+)

@@ -1,0 +1,55 @@
+"""A plant's overhaul calendar, unit by unit, without any part."""
+
+from datetime import date
+
+from apps.core import clock
+from apps.core.models import Plant
+from apps.procurement.gathering.plant import rules_of
+from apps.procurement.gathering.reading import Reading
+from apps.procurement.gathering.units import UnitEntry
+from apps.procurement.models import OverhaulRule
+from apps.procurement.stock import UnitMeters
+from apps.runs.kinds import Json
+from plantrel.engine.errors import DataError
+from plantrel.engine.spares.entries import Entry
+from plantrel.engine.spares.overhauls import calendar_of, calendar_rows, calendar_warnings
+from plantrel.engine.spares.scenario import YEAR_DAYS, Scenario
+from plantrel.engine.spares.unit_entries import read_unit
+
+
+def start_of(plant: Plant, typed: date | None) -> Reading:
+    """A plan from a past day reads only the records up to it."""
+    today = clock.today(plant.zone)
+    if typed and typed > today:
+        raise DataError(f"A plan cannot start after today, {today}: the records do not tell where the sets will be.")
+    return Reading(typed or today, typed or date.max)
+
+
+def horizon_of(as_of: date, years: int) -> date:
+    return date(as_of.year + years, 12, 31)
+
+
+def overhaul_calendar(plant: Plant, typed: date | None, years: int) -> list[Json]:
+    return [_of_unit(rule, start_of(plant, typed), years) for rule in rules_of(plant, start_of(plant, typed).as_of)]
+
+
+def _of_unit(rule: OverhaulRule, reading: Reading, years: int) -> Json:
+    about: Json = {"unit": rule.unit_id, "name": rule.unit.name, "rule": rule.pk, "simulated": rule.unit.simulated}
+    frame = Scenario(reading.as_of, (horizon_of(reading.as_of, years) - reading.as_of).days, (), (), ())
+    try:
+        entry = UnitEntry(rule, UnitMeters(rule.unit, reading.until), reading).entry()
+        unit = read_unit(Entry(rule.unit.name, entry, []), reading.as_of)
+        calendar = calendar_of(unit, frame)
+    except DataError as error:
+        return about | {"problem": str(error), "overhauls": []}
+    return about | {
+        "problem": None,
+        "interval_eoh": unit.interval.eoh,
+        "eoh_per_year": unit.per_day and unit.per_day.eoh * YEAR_DAYS,
+        "days_between": calendar.gap_days,
+        "last_overhaul": entry.get("last_overhaul"),
+        "reading": entry.get("reading"),
+        "overhauls": calendar_rows(calendar, frame),
+        "assumptions": reading.assumptions,
+        "warnings": [*reading.warnings, *calendar_warnings(calendar, frame)],
+    }

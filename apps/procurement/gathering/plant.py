@@ -1,0 +1,77 @@
+"""A whole plant as a scenario."""
+
+from datetime import date
+
+from django.db.models import Q, QuerySet
+
+from apps.assets.models import PartType
+from apps.core.models import Plant
+from apps.procurement.gathering.parts import part_entry
+from apps.procurement.gathering.reading import Reading
+from apps.procurement.gathering.sets import SetEntries
+from apps.procurement.gathering.units import UnitEntry
+from apps.procurement.models import Order, OverhaulRule
+from apps.procurement.stock import Stock
+from apps.runs.kinds import Json
+from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import counted
+
+
+def rules_of(plant: Plant, as_of: date) -> QuerySet[OverhaulRule]:
+    in_service = Q(unit__retired_on=None) | Q(unit__retired_on__gt=as_of)
+    return (
+        OverhaulRule.objects.filter(in_service, unit__plant=plant).select_related("unit__plant").order_by("unit__name")
+    )
+
+
+class PlantScenario:
+    def __init__(self, plant: Plant, reading: Reading) -> None:
+        self.reading, self.rules = reading, list(rules_of(plant, reading.as_of))
+        parts = plant.part_types.filter(Q(retired_on=None) | Q(retired_on__gt=reading.as_of)).order_by("name", "code")
+        self.parts = list(parts.prefetch_related("repair_terms__shop", "part_fits"))
+        self.stock = Stock(self.parts, reading.until)
+        orders = plant.orders.exclude(state=Order.State.CANCELLED).select_related("shop").order_by("pk")
+        self.placed = [order for order in orders if order.ordered_on and order.ordered_on <= reading.until]
+        self.tables: dict[str, list[Json]] = {"parts": [], "units": [], "sets": [], "commitments": []}
+        if not self.rules:
+            reading.obstacles.append(f"No unit of {plant} has an overhaul rule yet. Add one on the overhaul calendar.")
+        if not self.parts:
+            reading.obstacles.append(f"{plant} has no part types yet.")
+        if unplaced := sum(order.ordered_on is None for order in orders):
+            reading.assumptions.append(
+                f"Only placed orders count as supply, and not the {counted(unplaced, 'order')} still proposed or approved."
+            )
+        for rule in self.rules:
+            try:
+                self.tables["units"].append(UnitEntry(rule, self.stock.meters(rule.unit), reading).entry())
+            except DataError as error:
+                reading.obstacles.append(str(error))
+        for part in self.parts if self.rules else ():
+            self._add(part)
+
+    def _add(self, part: PartType) -> None:
+        reading, fitted = self.reading, {fit.unit_id for fit in part.part_fits.all()}
+        units = {
+            rule.unit.name: self.stock.meters(rule.unit) for rule in self.rules if rule.unit_id in fitted or not fitted
+        }
+        if not units:
+            reading.warnings.append(f"{part} is left out: none of the units that it fits has an overhaul rule.")
+            return
+        entry = part_entry(part, list(units) * bool(fitted), reading)
+        on_order = [
+            order
+            for order in self.placed
+            if order.part_type_id == part.pk and not (order.received_on and order.received_on <= reading.until)
+        ]
+        sets = SetEntries(part, entry["shops"], on_order, reading)
+        self.tables["parts"].append(entry)
+        self.tables["sets"] += sets.entries(
+            [each for each in self.stock.standings.values() if each.record.part_type_id == part.pk], units
+        )
+        self.tables["commitments"] += sets.commitments
+
+    @property
+    def latest_readings(self) -> list[list[float]]:
+        """Even one that the plan does not read marks it out of date, since a plan from today would."""
+        meters = (self.stock.meters(rule.unit).meters for rule in self.rules)
+        return [[meter.times[-1], meter.totals[-1]] for each in meters for meter in each.values() if meter.times]

@@ -1,0 +1,56 @@
+"""What the purchasing office has to do for a plant today."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from apps.core import clock
+from apps.core.models import Plant
+from apps.procurement.catalogue import ORDERS, PLANS
+from apps.procurement.lines import Line, lines_of
+from apps.procurement.models import Order, Plan
+from apps.procurement.reviewing import approved_plan
+from plantrel.engine.spares.money import total
+
+
+@dataclass(frozen=True)
+class Desk:
+    plant: Plant
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        return approved_plan(self.plant)
+
+    @cached_property
+    def in_review(self) -> list[Plan]:
+        return list(
+            self.plant.plans.filter(state=Plan.State.SUBMITTED).select_related(*PLANS.related).defer(*PLANS.deferred)
+        )
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return lines_of(self.plan) if self.plan else []
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        """The open ones: those in trouble first, and then by what is due next."""
+        rows = self.plant.orders.filter(state__in=Order.OPEN).select_related(*ORDERS.related)
+        return sorted(
+            rows, key=lambda each: (not each.trouble, (each.due_on if each.ordered_on else each.order_by) or date.max)
+        )
+
+    def totals(self) -> dict[str, dict[str, object]]:
+        """The number and cost of the lines that are late, due soon, and due within a year; and of the placed orders."""
+        waiting = [line for line in self.lines if line.status != "placed"]
+        groups = {
+            "late": [line for line in waiting if line.status == "late"],
+            "soon": [line for line in waiting if line.status == "soon"],
+            "year": [line for line in waiting if line.days_to_act <= 365],
+        }
+        costs = {name: [line.planned["cost"] for line in lines] for name, lines in groups.items()}
+        costs["on_order"] = [order.cost or "0" for order in self.orders if order.ordered_on]
+        return {name: {"count": len(each), "cost": total(each)} for name, each in costs.items()}
+
+    @property
+    def today(self) -> date:
+        return clock.today(self.plant.zone)

@@ -1,0 +1,128 @@
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.utils.safestring import SafeString, mark_safe
+
+from apps.assets.models import PartSet, SetMovement
+from apps.core.models import User
+from apps.procurement import ordering
+from apps.procurement.analyses import PLAN, RISK
+from apps.procurement.comparing import planned
+from apps.procurement.models import Order
+from apps.procurement.reviewing import approved_plan, is_buyer
+from apps.procurement.stock import Standing, standings_of
+from apps.procurement.views.orders import STEP_WORDS
+from apps.runs.kinds import Json
+from apps.runs.models import Run
+from plantrel.charts.parts_report import html_table
+from plantrel.engine.numbers import probability
+from plantrel.engine.spares import purchases
+from plantrel.engine.spares.ledger import ledger
+from plantrel.engine.spares.money import in_full
+from plantrel.engine.spares.options import PERIODS
+from plantrel.formats import plan_tables as tables
+
+register = template.Library()
+for function in (
+    probability,
+    purchases.what,
+    purchases.serves,
+    tables.as_text,
+    tables.movement,
+    tables.plan_tables,
+    tables.risk_tables,
+    tables.budget_table,
+):
+    register.filter(function.__name__, function)
+
+
+@register.filter
+def money(amount: Decimal | str | None) -> str:
+    return "—" if amount is None else in_full(amount)
+
+
+@register.filter
+def whole(amount: Decimal | str | float) -> str:
+    return f"{Decimal(amount):,.0f}"
+
+
+@register.filter
+def item(mapping: dict[Any, Any], key: Any) -> Any:
+    return mapping.get(key)
+
+
+@register.filter
+def table(rows: tables.Table) -> SafeString:
+    return mark_safe(html_table(rows, tables.as_text))  # it escapes every cell
+
+
+@register.filter
+def kinds_taking(field_name: str) -> str:
+    """The classes that show a movement's field."""
+    kinds = [
+        f"for-{kind}" for kind, (needed, allowed) in SetMovement.FIELDS.items() if field_name in (*needed, *allowed)
+    ]
+    return " ".join(["mb-3", *["movement-field"] * bool(kinds), *kinds])
+
+
+@register.simple_tag
+def standings(sets: Iterable[PartSet]) -> dict[int, Standing]:
+    return standings_of(sets)
+
+
+@register.simple_tag
+def standing_of(record: PartSet) -> Standing:
+    return standings_of([record])[record.pk]
+
+
+@register.simple_tag
+def movements_of(record: PartSet) -> list[SetMovement]:
+    """The latest first, with the mixes in which it gave pieces."""
+    rows = SetMovement.objects.filter(part_set=record) | SetMovement.objects.filter(source=record)
+    return sorted(
+        rows.select_related("part_set__part_type", "source__part_type", "unit", "shop"),
+        key=lambda each: each.turn,
+        reverse=True,
+    )
+
+
+@register.simple_tag
+def steps_for(order: Order, user: User) -> list[tuple[str, str]]:
+    """The step forward comes first."""
+    allowed = ordering.STEPS if is_buyer(user, order.plant) else ["receive"] * order.writable_by(user)
+    return [(step, STEP_WORDS[step][0]) for step in allowed if order.state in ordering.STEPS[step]]
+
+
+@register.simple_tag
+def around(run: Run) -> Json:
+    """What has been done with a plan run, and the run to compare it with."""
+    finished = run.plant.runs.filter(state=Run.State.SUCCEEDED).only("pk")
+    approved, what_if = approved_plan(run.plant), run.inputs["context"]["what_if"]
+    earlier = finished.filter(kind=PLAN.name, pk__lt=run.pk, inputs__context__what_if="").first()
+    return {
+        "risks": finished.filter(kind=RISK.name, subject=run.reference, parameters__randomness="on")[:10],
+        "plan": run.plans.first(),
+        "baseline": approved.run if approved and approved.run_id != run.pk and not what_if else earlier,
+    }
+
+
+@register.simple_tag(takes_context=True)
+def one_part(context: template.Context, run: Run) -> Json:
+    """The part and the ledger's period that the address asks for."""
+    query, plan = context["request"].GET, run.result
+    place = next((place for place, each in enumerate(plan["parts"]) if each["part"] == query.get("part")), 0)
+    code, period = plan["parts"][place]["part"], query.get("period") if query.get("period") in PERIODS else "year"
+    own = plan | {name: [row for row in plan[name] if row["part"] == code] for name in ("installs", "mixes")}
+    return {
+        **plan["parts"][place],
+        "gantt": run.figures[place + 1],
+        "tables": {
+            name: [[cell for cell, head in zip(row, rows[0], strict=True) if head != "Part"] for row in rows]
+            for name, rows in tables.plan_tables(own).items()
+        },
+        "period": period,
+        "periods": PERIODS,
+        "ledger": [row for row in ledger(*planned(run), period) if row["part"] == code],
+    }

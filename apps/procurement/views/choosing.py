@@ -1,0 +1,41 @@
+"""What the pages of hot parts share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Exists, OuterRef
+from django.http import Http404, HttpRequest
+
+from apps.assets.models import PartType
+from apps.core.errors import Refusal
+from apps.core.models import Plant
+from apps.core.requests import user_of
+from apps.procurement.models import Plan
+from plantrel.engine.errors import DataError
+
+
+def chosen_plant(request: HttpRequest) -> tuple[Plant | None, list[Plant]]:
+    """The one in the address, or else the likeliest; and those to choose from."""
+    has = {
+        name: Exists(model.objects.filter(plant=OuterRef("pk")))
+        for name, model in (("planned", Plan), ("stocked", PartType))
+    }
+    plants = list(Plant.visible_to(user_of(request)).alias(**has).order_by("-planned", "-stocked", "name"))
+    if wanted := request.GET.get("plant"):
+        plant = next((each for each in plants if str(each.pk) == wanted), None)
+        if plant is None:
+            raise Http404
+        return plant, plants
+    return next(iter(plants), None), plants
+
+
+@contextmanager
+def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
+    try:
+        yield
+    except (DataError, Refusal) as error:
+        messages.error(request, str(error))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))

@@ -1,0 +1,84 @@
+"""The engineer's pages: the overhaul calendar, setting up a plan, and comparing plans."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_safe
+
+from apps.core.errors import Refusal
+from apps.core.fields import DayField, RecordsChoiceField, TypedNumber
+from apps.core.requests import user_of
+from apps.procurement.analyses import PLAN
+from apps.procurement.calendars import overhaul_calendar
+from apps.procurement.comparing import compare
+from apps.procurement.downloads import plan_download
+from apps.procurement.models import OverhaulRule
+from apps.procurement.views.choosing import chosen_plant, refusals_as_messages
+from apps.runs.catalogue import RUNS
+from apps.runs.models import Run
+from apps.runs.parameters import offer_runs
+from apps.runs.setup import setup_page
+from plantrel.engine.spares.document import MOST_YEARS
+from plantrel.formats.plan_tables import comparison_table
+
+CALENDAR_YEARS = 10
+
+
+class CalendarForm(forms.Form):
+    years = TypedNumber(
+        label="Years ahead",
+        required=False,
+        min_value=1,
+        max_value=MOST_YEARS,
+        widget=forms.TextInput({"placeholder": CALENDAR_YEARS}),
+    )
+    as_of = DayField(label="As it stood on", required=False)
+
+
+@require_safe
+def calendar(request: HttpRequest) -> HttpResponse:
+    (plant, plants), form, units = chosen_plant(request), CalendarForm(request.GET), []
+    with refusals_as_messages(request):
+        if plant and form.is_valid():
+            units = overhaul_calendar(plant, form.cleaned_data["as_of"], form.cleaned_data["years"] or CALENDAR_YEARS)
+    context = {
+        "plant": plant,
+        "plants": plants,
+        "form": form,
+        "units": units,
+        "back": request.get_full_path(),
+        "without_rule": plant.units.filter(retired_on=None, overhaul_rules=None) if plant else [],
+        "writable": plant
+        and (user_of(request).is_superuser or plant.pk in user_of(request).plants_as(OverhaulRule.writers)),
+    }
+    return render(request, "procurement/calendar.html", context)
+
+
+def setup(request: HttpRequest) -> HttpResponse:
+    latest = RUNS.rows(user_of(request)).filter(kind=PLAN.name).defer(*RUNS.deferred)[:6]
+    return setup_page(request, PLAN, "procurement/plan_setup.html", latest=latest)
+
+
+@require_safe
+def comparison(request: HttpRequest) -> HttpResponse:
+    form = forms.Form(request.GET)
+    form.fields["runs"] = RecordsChoiceField(Run.visible_to(user_of(request)), label="Plans to compare", required=False)
+    offer_runs(form, "runs", PLAN.name)
+    context: dict[str, object] = {"form": form}
+    if form.is_valid() and len(runs := list(form.cleaned_data["runs"].defer(None).order_by("pk"))) > 1:
+        with refusals_as_messages(request):
+            found = compare(runs)
+            names = [f"Run {run.pk}" for run in runs]
+            context |= {"runs": runs, "found": found, "table": comparison_table(found, names)}
+    return render(request, "procurement/comparison.html", context, status=200 if form.is_valid() else 400)
+
+
+@require_safe
+def export(request: HttpRequest, pk: str, extension: str) -> HttpResponse:
+    run = get_object_or_404(Run.visible_to(user_of(request)), pk=pk)
+    try:
+        return plan_download(run, extension)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(run)

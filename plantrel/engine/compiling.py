@@ -1,0 +1,17 @@
+"""How loops are compiled by numba. A kernel neither recurses nor allocates: its caller hands it its arrays."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    # Without numba's runtime, passing an array to a helper costs no atomic reference count.
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(cache=True, **options)(function)  # type: ignore[no-any-return]
+    except RuntimeError:  # no folder can be written, so each start compiles
+        return numba.njit(**options)(function)  # type: ignore[no-any-return]

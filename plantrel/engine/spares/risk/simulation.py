@@ -1,0 +1,143 @@
+"""One part's futures: with the plan's order dates, and again with the dates that meet the service level."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from plantrel.engine.errors import DataError
+from plantrel.engine.spares.options import Uncertainty
+from plantrel.engine.spares.problem import Problem
+from plantrel.engine.spares.risk import layout
+from plantrel.engine.spares.risk.draws import Draws, batches, draw
+from plantrel.engine.spares.risk.layout import Model, Outcome, Scratch, Table
+from plantrel.engine.spares.risk.model import Builder
+from plantrel.engine.spares.scenario import Json
+
+Player = Callable[[Model, Scratch, Draws, Outcome], None]
+KEPT_BYTES = 200 * 2**20  # of draws, which the second pass would otherwise make again
+
+
+class Futures(NamedTuple):
+    """What the fleet's figures need of each future. The first axis is the plan's dates, then the advised ones."""
+
+    short: Table  # by future and install
+    spent: Table  # by future and year, in cents; the last year stands for all later ones
+
+
+class PartRisk(NamedTuple):
+    figures: Json
+    futures: Futures
+
+
+def simulate(
+    problem: Problem,
+    plan: Json,
+    given: Uncertainty,
+    index: int,
+    report: Callable[[float], None] = lambda _: None,
+    player: Player | None = None,
+) -> PartRisk:
+    """`index` is the part's place in the scenario. The benchmark gives another `player`."""
+    if player is None:
+        from plantrel.engine.spares.risk.kernel import play as player
+    built = Builder(problem.demands[index], problem.calendars, plan, given)
+    passes, model = _Passes(built, index, player, report), built.model()
+    as_planned = passes.play(model)
+    latest = np.quantile(as_planned.latest, 1 - given.service_level + 1e-12, axis=0, method="inverted_cdf")
+    orders, planned = model.orders.copy(), np.flatnonzero(model.slots["planned"])
+    orders["placed"] = np.clip(latest, 0, orders["placed"])
+    both = as_planned, passes.play(model._replace(orders=orders))
+    futures = Futures(np.array([each.waits[:, planned] > 0 for each in both]), np.array([each.spent for each in both]))
+    figures = {
+        "installs": list(_installs(built, planned, as_planned, futures.short)),
+        "orders": list(_orders(built, latest, as_planned.latest, model.orders["placed"])),
+        "part": _tallies(built, as_planned.counts),
+    }
+    return PartRisk(figures, futures)
+
+
+class _Passes:
+    def __init__(self, built: Builder, index: int, player: Player, report: Callable[[float], None]) -> None:
+        self.built, self.index, self.player, self.report = built, index, player, report
+        self.kept: dict[int, Draws] = {}
+        self.done = 0
+
+    def play(self, model: Model) -> Outcome:
+        built, count = self.built, self.built.given.futures
+        installs = len(model.slots) + len(model.sets) + built.most_failures + 2
+        lots = len(model.lots) + len(model.orders) + installs
+        scratch = Scratch(
+            np.zeros(len(model.sets) + 2 * installs, layout.SET),
+            model.units.copy(),
+            np.zeros(lots, layout.LOT),
+            np.zeros(len(model.orders)),
+        )
+        outcome = Outcome(
+            np.zeros((count, len(model.slots)), np.float32),
+            np.zeros((count, len(model.slots)), np.int8),
+            np.zeros((count, len(model.orders)), np.float32),
+            np.zeros((count, built.years + 1), np.int64),
+            np.zeros(count, layout.COUNTS),
+        )
+        first = 0
+        for number, size in batches(built.given):
+            draws = self.kept.get(number) or draw(
+                built.given, (number, size), self.index, built.units, (installs, lots)
+            )
+            if (number + 1) * sum(each.nbytes for each in draws) <= KEPT_BYTES:
+                self.kept[number] = draws
+            self.player(model, scratch, draws, Outcome(*(each[first : first + size] for each in outcome)))
+            first, self.done = first + size, self.done + size
+            self.report(self.done / (2 * count))
+        if outcome.counts["overflow"].any():
+            raise DataError(f"{built.part.name} would fail several times in every run. Check its life model.")
+        return outcome
+
+
+def _installs(built: Builder, planned: Table, outcome: Outcome, short: Table) -> Iterator[Json]:
+    chances, waited, spared = (
+        short.mean(axis=1),
+        outcome.waits.mean(axis=0, dtype=float),
+        outcome.spares_used.mean(axis=0),
+    )
+    for column, place in enumerate(planned):
+        slot, (chance, if_advised) = built.slots[place], chances[:, column].tolist()
+        yield {
+            "part": built.part.code,
+            "unit": slot.unit,
+            "overhaul": slot.overhaul.number,
+            "date": built.scenario.date_of(slot.day),
+            "short": chance,
+            "short_if_advised": if_advised,
+            "wait_days": float(waited[place] / chance) if chance else None,
+            "spare_used": float(spared[place]),
+        }
+
+
+def _orders(built: Builder, advised: Table, latest: Table, placed: Table) -> Iterator[Json]:
+    """An order is never advised later than the plan has it."""
+    scenario, on_time, from_today = built.scenario, (latest >= placed).mean(axis=0), (latest >= 0).mean(axis=0)
+    for place, row in enumerate(built.orders):
+        day = int(min(advised[place], scenario.day_of(row["order_by"])))
+        yield {key: row[key] for key in ("part", "set", "pieces", "unit", "overhaul", "needed", "order_by")} | {
+            "kind": "set" if place < len(built.rows["orders"]) else "pieces",
+            "advised": scenario.date_of(day),
+            "days_earlier": scenario.day_of(row["order_by"]) - day,
+            "on_time": float(on_time[place]),
+            "on_time_if_ordered_today": float(from_today[place]),
+        }
+
+
+def _tallies(built: Builder, counts: Table) -> Json:
+    return {
+        "part": built.part.code,
+        "name": built.part.name,
+        "early_failures": float(counts["failures"].mean()),
+        "failure_without_a_set": float((counts["uncovered"] > 0).mean()),
+        **{
+            f"{name}_p{level}": int(np.quantile(counts[name], level / 100, method="inverted_cdf"))
+            for name in ("extra_sets", "extra_pieces")
+            for level in (50, 90)
+        },
+    }
