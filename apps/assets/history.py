@@ -78,7 +78,7 @@ def _opening(part: "PartType", record: "PartSet") -> SetState:
     )
 
 
-def _step(record: "SetMovement", serials: dict[int | None, str]) -> Movement:
+def _step(record: "SetMovement", serials: dict[int, str]) -> Movement:
     return Movement(
         record.kind,
         record.day,

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from apps.assets.models import MeterReplacement, SetMovement
 from apps.core.models import Plant, Record, User
@@ -94,7 +95,10 @@ class MeterReplacementType(RecordType):
 
 
 class MovementType(RecordType):
-    order_of = staticmethod(lambda values: (values["day"], KINDS.index(values["kind"])))
+    in_order = True
+
+    def place_of(self, values: Values) -> tuple[Any, ...]:
+        return values["day"], KINDS.index(values["kind"])
 
 
 class UserType(RecordType):

@@ -1,6 +1,6 @@
 """What can be imported. Every resource can; a type whose files need more than a column per field subclasses."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -25,8 +25,7 @@ class RecordType:
     named_by_file: ClassVar[str | None] = None
     # A field whose value gathers several rows into one record.
     grouped_by: ClassVar[str | None] = None
-    # For records that are possible only in their order in time: a row's place in it.
-    order_of: ClassVar[Callable[[Values], tuple[Any, ...]] | None] = None
+    in_order: ClassVar[bool] = False  # its records are possible only in the order of `place_of`
 
     def __init__(self, resource: Resource) -> None:
         self.resource, self.model = resource, resource.model
@@ -58,6 +57,9 @@ class RecordType:
 
     def complete(self, values: Values, originals: Mapping[str, str]) -> None:
         """Turns stand-ins into fields. `originals` holds the file's own codes. Raises DataError."""
+
+    def place_of(self, values: Values) -> tuple[Any, ...]:
+        return ()
 
     def build(self, rows: list[Values], plant: Plant | None) -> Record:
         return self.model(**rows[0], **({"plant": plant} if self.model.owner_field == "plant" else {}))

@@ -56,7 +56,7 @@ PLANS = Listing(
     model=Plan,
     slug="plans",
     icon="clipboard-list",
-    intro="Parts plans that were sent to the purchasing office. An approved plan is frozen until a new one replaces it.",
+    intro="Parts plans that were sent to the purchasing office. An approved plan is frozen until it is replaced.",
     fields=(
         "plant",
         "name",

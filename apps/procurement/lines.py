@@ -98,7 +98,7 @@ def lines_of(plan: Plan) -> list[Line]:
 
 
 def matched(run: Run, risk_run: Run | None, orders: "Iterable[Order]") -> list[Line]:
-    """An order answers the line that it was raised from. Any other that the plan did not count on answers the first like it.
+    """An order answers the line that it was raised from, or else the first like it, unless the plan counted on it.
 
     So a new plan does not ask again for what is proposed under an old one, or was ordered by hand.
     """

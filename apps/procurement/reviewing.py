@@ -70,8 +70,7 @@ def approve(actor: User | None, plan: Plan, text: str = "") -> Plan:
         if previous.run_id > plan.run_id:
             raise Refusal(f"“{previous}” is newer, and is approved already. Return this one.")
         previous.state = Plan.State.SUPERSEDED
-        save_record(actor, previous, f"Replaced by “{plan}”")
-    plan.previous = previous
+        plan.previous = save_record(actor, previous, f"Replaced by “{plan}”")
     return _decide(actor, plan, Plan.State.APPROVED, text)
 
 

@@ -50,8 +50,8 @@ class UnitMeters:
     def total(self, name: str, time: float) -> tuple[float | None, bool]:
         """Also whether it is estimated, from the average rate, for lying more than a day outside the readings."""
         meter = self.meters[name]
-        if len(meter.times) < 2 or (value := meter.at(time)) is not None:
-            return meter.at(time), False
+        if (value := meter.at(time)) is not None or len(meter.times) < 2:
+            return value, False
         rate, nearest = (
             (meter.totals[-1] - meter.totals[0]) / (meter.times[-1] - meter.times[0]),
             -(time > meter.times[0]),

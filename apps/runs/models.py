@@ -72,14 +72,14 @@ class Run(PlantScoped, Work):
     def __str__(self) -> str:
         return self.title
 
-    @property
-    def reference(self) -> str:
-        return f"run:{self.pk}"
-
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self._state.adding:
             raise TypeError("A run changes only through conditional updates.")
         super().save(*args, **kwargs)
+
+    @property
+    def reference(self) -> str:
+        return f"run:{self.pk}"
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet[Self]:

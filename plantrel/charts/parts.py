@@ -150,8 +150,8 @@ def _shortage(risk: Json) -> Chart:
             hovertemplate="%{text}, %{x}: %{y:.1%}",
         )
         for key, name, colour, symbol in (
-            ("short", "The plan's order dates", POINTS, "circle-open"),
-            ("short_if_advised", "The advised dates", LINE, "diamond"),
+            ("short", "With the plan's orders", POINTS, "circle-open"),
+            ("short_if_advised", "With the advice", LINE, "diamond"),
         )
     ]
     caption = "A point is one overhaul, which is short if it lacks a set of any part."

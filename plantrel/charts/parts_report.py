@@ -1,5 +1,6 @@
 """A parts plan as one HTML page to print. It needs no script and no other file."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from html import escape
@@ -21,10 +22,11 @@ th, td {{ padding: 3px 7px; border-bottom: 1px solid {GRID}; text-align: left; v
 th {{ border-bottom-color: {INK}; }}
 tr, svg {{ break-inside: avoid; }}
 .num {{ text-align: right; }}
-.num, .date {{ white-space: nowrap; }}
+.num, time {{ white-space: nowrap; }}
 svg {{ width: 100%; font-size: 10px; }}
 @media print {{ body {{ margin: 0; max-width: none; padding: 0; }} }}
 """
+HEAD = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
 ROWS_PER_DRAWING = 36
 
 
@@ -47,12 +49,17 @@ def report(
         *(f"<h2>Sets of {escape(part['name'])}</h2>{''.join(_gantt(plan, part['part']))}" for part in plan["parts"]),
         _list("What this assumes", [text for each in results for text in each["assumptions"]]),
     ]
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,"><title>{escape(title)}</title>'
-    return f'<!doctype html><html lang="en"><head>{head}<style>{STYLE}</style></head><body>{"".join(body)}</body></html>'.encode()
+    head = f"{HEAD}<title>{escape(title)}</title><style>{STYLE}</style>"
+    return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>'.encode()
 
 
 def _list(heading: str, texts: Sequence[str]) -> str:
     return f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" * bool(texts)
+
+
+def dated(text: str) -> str:
+    """As HTML, in which a date is not broken across lines."""
+    return re.sub(r"\b\d{4}-\d\d-\d\d\b", r"<time>\g<0></time>", escape(text))
 
 
 def html_table(rows: Sequence[Sequence[Any]], as_text: Callable[[Any], str]) -> str:
@@ -60,10 +67,10 @@ def html_table(rows: Sequence[Sequence[Any]], as_text: Callable[[Any], str]) -> 
     looks = {}
     for place, column in enumerate(zip(*rows[1:], strict=True)):
         if shown := [value for value in column if as_text(value)]:
-            looks[place] = "date" if isinstance(shown[0], date) else "" if isinstance(shown[0], str | bool) else "num"
+            looks[place] = "" if isinstance(shown[0], str | bool | date) else "num"
 
     def line(tag: str, row: Sequence[Any]) -> str:
-        cells = (f'<{tag} class="{look}">{escape(as_text(row[place]))}</{tag}>' for place, look in looks.items())
+        cells = (f'<{tag} class="{look}">{dated(as_text(row[place]))}</{tag}>' for place, look in looks.items())
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(line("td", row) for row in rows[1:])
@@ -103,6 +110,8 @@ def _gantt(plan: Json, code: str) -> Iterator[str]:
         for place, (state, (fill, _, _)) in enumerate(LOOKS.items()):
             left = LEFT + 120 * place
             shapes.append(
-                f'<rect x="{left}" y="{bottom + 7}" width="18" height="10" fill="{fill}"/><text x="{left + 23}" y="{bottom + 16}">{STATES[state]}</text>'
+                f'<rect x="{left}" y="{bottom + 7}" width="18" height="10" fill="{fill}"/>'
+                f'<text x="{left + 23}" y="{bottom + 16}">{STATES[state]}</text>'
             )
-        yield f'<svg viewBox="0 0 {WIDTH} {bottom + 22}" fill="{INK}" role="img" aria-label="Gantt chart">{"".join(shapes)}</svg>'
+        frame = f'viewBox="0 0 {WIDTH} {bottom + 22}" fill="{INK}" role="img" aria-label="Gantt chart"'
+        yield f"<svg {frame}>{''.join(shapes)}</svg>"

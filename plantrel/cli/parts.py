@@ -32,6 +32,7 @@ PRINTED = (
     "Budget",
     "Ledger",
     "Order dates",
+    "Extra sets",
     "Risk by overhaul",
     "Budget range",
     "Side by side",
@@ -41,7 +42,7 @@ EXTENSIONS = (".xlsx", ".html", ".ics")
 
 
 def plan_file(arguments: Namespace) -> None:
-    settings, what_if = (kind(**_given(arguments, kind)) for kind in (Planning, WhatIf))
+    settings, what_if = Planning(**_given(arguments, Planning)), WhatIf(**_given(arguments, WhatIf))
     uncertainty = _uncertainty(arguments)
     if not settings.optimise and _given(arguments, Planning):
         raise DataError("--time-limit and --pay-to-avoid-shortages go with --optimise.")
@@ -50,7 +51,7 @@ def plan_file(arguments: Namespace) -> None:
     problem = _problem(arguments.file, what_if)
     other = _problem(arguments.against or arguments.file, WhatIf()) if arguments.against or str(what_if) else None
     result = plan = make_plan(problem, settings)
-    sheets = {}
+    sheets: dict[str, tables.Table] = {}
     if uncertainty:
         result["risk"] = _risk(problem, plan, uncertainty)
         result["purchases"] = with_advice(plan["purchases"], result["risk"])
@@ -87,7 +88,7 @@ def _uncertainty(arguments: Namespace) -> Uncertainty | None:
         if named := sorted(given.keys() & {*RISK_RANGES, "seed"}) + ["no_randomness"] * arguments.no_randomness:
             raise DataError(f"--{named[0].replace('_', '-')} goes with --risk.")
         return None
-    return Uncertainty(**{"seed": secrets.randbits(32)} | (NO_RANDOMNESS if arguments.no_randomness else {}) | given)
+    return Uncertainty(**(NO_RANDOMNESS if arguments.no_randomness else {}) | {"seed": secrets.randbits(32)} | given)
 
 
 def _problem(path: Path, what_if: WhatIf) -> Problem:

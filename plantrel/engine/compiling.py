@@ -1,5 +1,6 @@
 """How loops are compiled by numba. A kernel neither recurses nor allocates: its caller hands it its arrays."""
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -15,3 +16,8 @@ def kernel(function: Function) -> Function:
         return numba.njit(cache=True, **options)(function)  # type: ignore[no-any-return]
     except RuntimeError:  # no folder can be written, so each start compiles
         return numba.njit(**options)(function)  # type: ignore[no-any-return]
+
+
+def set_leftovers_aside() -> None:
+    """numba leaves very many objects behind. Otherwise a fork's collector walks and copies them all."""
+    gc.freeze()

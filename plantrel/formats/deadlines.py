@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from plantrel.engine.spares.money import in_full
-from plantrel.engine.spares.purchases import serves, what
+from plantrel.engine.spares.purchases import identity, serves, what
 from plantrel.engine.spares.scenario import Json
 
 REMINDER = timedelta(days=-14)
@@ -22,7 +22,7 @@ class Deadline(NamedTuple):
 def deadline_of(line: Json, currency: str, place: str, place_key: object) -> Deadline:
     facts = [place, f"Serves: {serves(line)}", f"Cost: {in_full(line['cost'], currency)}"]
     facts += [f"Advised date: {line['advised']}"] * bool(line["advised"])
-    key = place_key, line["kind"], line["part"], line["unit"], line["overhaul"] or (line["set"], line["needed"])
+    key = place_key, *identity(line)
     return Deadline(repr(key), date.fromisoformat(line["order_by"]), f"Last safe date: {what(line)}", "\n".join(facts))
 
 

@@ -7,12 +7,13 @@ from typing import Any
 
 from plantrel.engine.numbers import counted, probability
 from plantrel.engine.spares.comparing import AMOUNTS, FIGURES
-from plantrel.engine.spares.money import in_full
+from plantrel.engine.spares.money import in_full, in_whole
 from plantrel.engine.spares.purchases import HEADS, serves, what
 from plantrel.engine.spares.scenario import Json
 
 Table = list[list[Any]]  # the header first
 Column = str | Callable[[Json], Any]
+LARGE_AMOUNT = 10_000  # is printed without its cents, which a workbook keeps
 LEDGER_COLUMNS = ("opening", "new", "repaired", "used", "closing")
 
 
@@ -20,11 +21,20 @@ class Chance(float):
     """A probability, which is printed as a percentage."""
 
 
+class Amount(int):
+    """A whole number that is printed with separators, as a year is not."""
+
+
 def _typed(kind: Callable[[Any], Any]) -> Callable[[str], Column]:
     return lambda key: lambda row: None if row[key] is None else kind(row[key])
 
 
-_day, _money, _chance, _whole = _typed(date.fromisoformat), _typed(Decimal), _typed(Chance), _typed(round)
+_day, _money, _chance, _whole = (
+    _typed(date.fromisoformat),
+    _typed(Decimal),
+    _typed(Chance),
+    _typed(lambda value: Amount(round(value))),
+)
 
 
 def _table(rows: Iterable[Json], columns: Mapping[str, Column]) -> Table:
@@ -37,8 +47,8 @@ def _table(rows: Iterable[Json], columns: Mapping[str, Column]) -> Table:
 def as_text(value: Any) -> str:
     if isinstance(value, Chance):
         return probability(value)
-    if isinstance(value, Decimal):
-        return in_full(value)
+    if isinstance(value, Decimal | Amount):
+        return (in_whole if abs(value) >= LARGE_AMOUNT else in_full)(Decimal(value))
     if isinstance(value, bool):
         return "yes" if value else ""
     return f"{value:,.1f}" if isinstance(value, float) else "" if value is None else str(value)
@@ -93,7 +103,10 @@ def plan_tables(plan: Json) -> dict[str, Table]:
                 "EOH used": _whole("eoh"),
                 "Run (EOH)": _whole("run_eoh"),
             }
-            | {"Out": "removed", "Which is": lambda row: fates.get((row["part"], row["removed"], row["date"]))},
+            | {
+                "Out": "removed",
+                "What becomes of it": lambda row: fates.get((row["part"], row["removed"], row["date"])),
+            },
         ),
         "Mixes": _table(
             plan["mixes"], {"Date": _day("date"), **part, "Set": "set", "Takes pieces": "pieces", "From": "from"}
@@ -124,7 +137,7 @@ def ledger_table(rows: Iterable[Json], counts: Iterable[str] = ("sets", "pieces"
 def risk_tables(risk: Json) -> dict[str, Table]:
     names = {row["part"]: row["name"] for row in risk["parts"]}
     part: dict[str, Column] = {"Part": lambda row: names[row["part"]]}
-    short = {"Chance short": _chance("short"), "With the advised dates": _chance("short_if_advised")}
+    short = {"Chance short": _chance("short"), "If advised": _chance("short_if_advised")}
     levels = ("p10", "p50", "p90")
     years = [
         year | {f"advised_{key}": year["if_advised"][key] for key in levels}
@@ -143,6 +156,10 @@ def risk_tables(risk: Json) -> dict[str, Table]:
             }
             | {"Unit": "unit", "Needed": _day("needed"), "In time by the plan": _chance("on_time")},
         ),
+        "Extra sets": [
+            ["Advised", "Part"],
+            *sorted([date.fromisoformat(day), each["name"]] for each in risk["parts"] for day in each["extra_orders"]),
+        ],
         "Risk by overhaul": _table(risk["overhauls"], {"Overhaul": _day("date"), "Unit": "unit", **short}),
         "Risk by part": _table(
             risk["installs"],
@@ -159,7 +176,7 @@ def risk_tables(risk: Json) -> dict[str, Table]:
             years,
             {"Year": "year", "Plan": _money("plan")}
             | {key.upper(): _money(key) for key in levels}
-            | {f"{key.upper()}, advised dates": _money(f"advised_{key}") for key in levels},
+            | {f"{key.upper()} if advised": _money(f"advised_{key}") for key in levels},
         ),
     }
 

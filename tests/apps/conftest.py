@@ -1,11 +1,23 @@
 import pytest
 
-from apps.assets.models import Component, ComponentType, MeterReading, MeterReplacement, PartSet, PartType
+from apps.assets.models import (
+    Component,
+    ComponentType,
+    MeterReading,
+    MeterReplacement,
+    PartFit,
+    PartSet,
+    PartType,
+    RepairShop,
+    RepairTerms,
+    SetMovement,
+)
 from apps.core.models import Membership, Plant, User
 from apps.faulttrees.models import FaultTree
 from apps.grid.models import OutageRate
 from apps.life.models import LifeModel, LifeSample
 from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
+from apps.procurement.models import Order, OverhaulRule, PinnedOverhaul
 from tests.building import add
 
 
@@ -26,7 +38,14 @@ def records(unit):
         add(Membership, plant=plant, user=colleague, role="viewer"),
         add(MeterReading, unit=unit, read_at="2021-01-01T00:00Z", hours=5000, starts=20, **notes),
         add(MeterReplacement, unit=unit, meter="hours", replaced_at="2021-02-01T00:00Z", old_final=5100, **notes),
-        add(PartSet, plant=plant, serial="001", part_type=part, installed_in=unit, **notes),
+        basket := add(PartSet, plant=plant, serial="001", part_type=part, installed_in=unit, **notes),
+        add(SetMovement, plant=plant, part_set=basket, kind="remove", day="2020-09-01", run_eoh=4000, **notes),
+        add(PartFit, plant=plant, part_type=part, unit=unit),
+        shop := add(RepairShop, plant=plant, name="Maker", **notes),
+        add(RepairTerms, plant=plant, shop=shop, part_type=part, days=180, cost="2.25", **notes),
+        add(OverhaulRule, unit=unit, interval_eoh=8000, cycle="CI, MI", **notes),
+        add(PinnedOverhaul, unit=unit, day="2031-01-01", **notes),
+        add(Order, plant=plant, part_type=part, cost="10.50", **notes),
         add(Event, unit=unit, component=component, start="2020-06-01T08:00:30Z", description="secret"),
         add(Overhaul, unit=unit, start="2020-09-01T00:00Z", end="2020-09-20T00:00Z", eoh=4000, description="secret"),
         add(Inspection, unit=unit, component=component, inspected_at="2020-07-01T00:00Z", result="good", **notes),

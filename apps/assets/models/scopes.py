@@ -19,7 +19,10 @@ def scope_word(scope: str) -> str:
 
 SPELLINGS = {
     **{scope_word(text.lower()): scope_word(scope.value) for scope in Scope for text in (scope.value, scope.label)},
-    "ci": "combustion", "hgp": "hot gas path", "hgpi": "hot gas path", "mi": "major",
+    "ci": "combustion",
+    "hgp": "hot gas path",
+    "hgpi": "hot gas path",
+    "mi": "major",
 }
 
 

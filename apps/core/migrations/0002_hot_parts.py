@@ -4,15 +4,23 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('core', '0001_initial'),
+        ("core", "0001_initial"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='membership',
-            name='role',
-            field=models.CharField(choices=[('viewer', 'Viewer'), ('engineer', 'Engineer'), ('purchaser', 'Purchaser'), ('administrator', 'Administrator')], help_text='Viewers read. Engineers also keep assets and logs and run analyses. Purchasers read, keep parts, and approve plans and orders. Administrators do all that and manage the plant and its members.', max_length=16),
+            model_name="membership",
+            name="role",
+            field=models.CharField(
+                choices=[
+                    ("viewer", "Viewer"),
+                    ("engineer", "Engineer"),
+                    ("purchaser", "Purchaser"),
+                    ("administrator", "Administrator"),
+                ],
+                help_text="Viewers read. Engineers also keep assets and logs and run analyses. Purchasers read, keep parts, and approve plans and orders. Administrators do all that and manage the plant and its members.",
+                max_length=16,
+            ),
         ),
     ]

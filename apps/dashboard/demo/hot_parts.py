@@ -64,10 +64,10 @@ def load() -> None:
     ordering.take_step(None, order, "approve")
     ordering.take_step(None, order, "place", ordered_on=today - timedelta(days=400))
 
-    earlier = finished(PLAN, plant=plant.pk, **PLANNING | {"method": "plain"})
+    earlier = finished(PLAN, plant=plant.pk, **PLANNING | {"method": "plain", "as_of": str(today - timedelta(days=45))})
     reviewing.approve(None, reviewing.submit_plan(None, earlier, text="By the plain rule."))
     plan = finished(PLAN, plant=plant.pk, **PLANNING)
-    reviewing.submit_plan(None, plan, text="The same records, optimised.")
+    reviewing.submit_plan(None, plan, text="With the latest readings, and optimised.")
     run(RISK, plan=plan.pk)
     run(PLAN, plant=plant.pk, running_change=15, **PLANNING)
 
@@ -114,7 +114,7 @@ def _part(plant: Plant, code: str, shops: list[RepairShop]) -> PartType:
         given.spares,
         given.changed_at,
     )
-    part.lead_days, part.piece_lead_days = 730 if given.changed_at else 540, 240
+    part.lead_days, part.piece_lead_days = 730 if given.changed_at else 540, 350
     terms = {"plant": plant, "part_type": add(part)}
     add(RepairTerms(**terms, shop=shops[0], days=330, cost=Decimal(given.price * 30 // 100), usual=True))
     add(RepairTerms(**terms, shop=shops[1], days=200, cost=Decimal(given.price * 14 // 100), yield_percent=75))

@@ -59,15 +59,13 @@ class OneByOnePlan(Plan):
             reach, again = (Reach.PATH if len(waiting) < before else Reach(reach + 1)), True
 
     def _in_order(self, rows: list[Row]) -> list[Row]:
-        order_of = type(self.record_type).order_of
-
         def place(row: Row) -> tuple[Any, ...]:
             with suppress(DataError, ValidationError):  # its row will say why
-                if order_of and (values := self.reader.read(row, again=True)):
-                    return order_of(values)
+                if values := self.reader.read(row, again=True):
+                    return self.record_type.place_of(values)
             return ()
 
-        return sorted(rows, key=place) if order_of else rows
+        return sorted(rows, key=place) if self.record_type.in_order else rows
 
     def _orphans_first(self, rows: list[Row]) -> tuple[list[Row], list[Row]]:
         """The rows whose parent is in no row, and so must be created; and those that may wait for them."""

@@ -72,7 +72,7 @@ def what_if_of(parameters: Json) -> WhatIf:
     given = {field.name: parameters.get(field.name) for field in fields(WhatIf)}
     given["shop"] = parameters["shop"] and stored(RepairShop, parameters["shop"]).name
     given["shop_yield"] = parameters["shop_yield_percent"] and parameters["shop_yield_percent"] / 100
-    return WhatIf(**{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
+    return WhatIf(**{name: value for name, value in given.items() if value is not None})
 
 
 def gather(parameters: Json, earlier: Json | None) -> Inputs:
@@ -148,7 +148,7 @@ def _preview(change: Any, scenario: Json, reading: Reading) -> Json | None:
                 "others": len(each.stock),
             }
             | {"spares": len(each.spares), "lead_days": each.part.lead_days, "price": str(Decimal(each.part.price))}
-            for each in problem.unmixed
+            for each in problem.demands
         ],
     }
 

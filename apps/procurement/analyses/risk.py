@@ -29,10 +29,11 @@ from plantrel.engine.spares.options import (
     Uncertainty,
 )
 from plantrel.engine.spares.problem import Problem
+from plantrel.engine.spares.rotation import TABLES
 from plantrel.formats.plan_tables import notes_table, risk_tables
 
 SHARES = ("service_level", "duty_spread", "interval_spread", "early_failure", "repair_spread")
-PLAN_TABLES = ("as_of", "currency", "overhauls", "installs", "repairs", "orders", "piece_orders", "spares", "budget")
+PLAN_KEYS = ("as_of", "currency", "overhauls", "budget", *TABLES)
 HAZARD_STEPS, LARGEST_HAZARD = 200, 700
 USUAL = Uncertainty()
 
@@ -93,7 +94,8 @@ def uncertainty_of(job: Job) -> Uncertainty:
 def gather(parameters: Json, earlier: Json | None) -> Inputs:
     """A finished run never changes, so its id stands for the plan."""
     run = stored(Run, parameters["plan"])
-    stale, warnings, models, simulated = is_stale(run), [], {}, run.simulated
+    stale, models, simulated = is_stale(run), {}, run.simulated
+    warnings: list[str] = []
     codes = {pk: code for code, pk in run.inputs["context"]["part_ids"].items()}
     parts = list(PartType.objects.filter(pk__in=codes).exclude(component_type=None))
     current = current_models(part.component_type_id for part in parts)
@@ -109,7 +111,7 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
     plan = (
         {}
         if earlier
-        else {"scenario": document_of(run.inputs["data"]), "plan": {key: run.result[key] for key in PLAN_TABLES}}
+        else {"scenario": document_of(run.inputs["data"]), "plan": {key: run.result[key] for key in PLAN_KEYS}}
     )
     return Inputs(
         title=f"{run.title}: risk",

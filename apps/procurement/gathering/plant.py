@@ -39,7 +39,7 @@ class PlantScenario:
             reading.obstacles.append(f"{plant} has no part types yet.")
         if unplaced := sum(order.ordered_on is None for order in orders):
             reading.assumptions.append(
-                f"Only placed orders count as supply, and not the {counted(unplaced, 'order')} still proposed or approved."
+                f"Only placed orders count as supply, and not the {counted(unplaced, 'order')} yet to be placed."
             )
         for rule in self.rules:
             try:
@@ -74,4 +74,9 @@ class PlantScenario:
     def latest_readings(self) -> list[list[float]]:
         """Even one that the plan does not read marks it out of date, since a plan from today would."""
         meters = (self.stock.meters(rule.unit).meters for rule in self.rules)
-        return [[meter.times[-1], meter.totals[-1]] for each in meters for meter in each.values() if meter.times]
+        return [
+            [len(meter.times), meter.times[-1], meter.totals[-1]]
+            for each in meters
+            for meter in each.values()
+            if meter.times
+        ]

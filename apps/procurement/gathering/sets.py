@@ -57,7 +57,8 @@ class SetEntries:
     def _condition(self, each: Standing) -> Json:
         if each.unknown:
             self.reading.obstacles.append(
-                f"The life used by {each.record} cannot be told, because {each.unknown}. Mend that, or give the EOH of the run on its removal."
+                f"The life used by {each.record} cannot be told, because {each.unknown}. "
+                "Mend that, or give the EOH of the run on its removal."
             )
         elif each.estimated:
             self._warn(each, "has run beyond its unit's meter readings, so its life used is partly estimated.")
@@ -98,10 +99,11 @@ class SetEntries:
     def _booking(self, each: Standing) -> Json:
         if not (order := self.repairs.get(each.record.pk)):
             return {}
-        days = next((shop["days"] for shop in self.shops if shop["name"] == str(order.shop)), [])
+        days: list[int | None] = next((shop["days"] for shop in self.shops if shop["name"] == str(order.shop)), [])
         if None in days[each.state.repairs : each.state.repairs + 1] or each.state.repairs >= len(days):
             self.reading.obstacles.append(
-                f"{order} is for repair {each.state.repairs + 1} of {each.record}, for which {order.shop} has no terms. Add them, or cancel it."
+                f"{order} is for repair {each.state.repairs + 1} of {each.record}, for which {order.shop} "
+                "has no terms. Add them, or cancel it."
             )
             return {}
         return {"shop": str(order.shop), "promised": self._due(order.due_on)}

@@ -106,8 +106,8 @@ class UnitEntry:
                     self._warn(f"has had no meter reading for {age:,} days.")
                 return {"rate": method} if method != "first_reading" else self._yearly(start, latest, days)
         self.reading.assumptions.append(
-            f"{self.unit} has no meter readings and no planned duty. Each run adds its interval, and overhauls go on at "
-            "the pace of the pinned ones."
+            f"{self.unit} has no meter readings and no planned duty. Each run adds its interval, "
+            "and overhauls go on at the pace of the pinned ones."
         )
         return {"rate": "pinned"}
 

@@ -8,126 +8,400 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('assets', '0002_hot_parts'),
-        ('core', '0002_hot_parts'),
-        ('runs', '0002_chunks'),
+        ("assets", "0002_hot_parts"),
+        ("core", "0002_hot_parts"),
+        ("runs", "0002_chunks"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='OverhaulRule',
+            name="OverhaulRule",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(default=1, editable=False)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('interval_eoh', models.FloatField(blank=True, help_text="Empty: the mean of a fit to the unit's logged overhauls.", null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='interval (EOH)')),
-                ('fit', models.CharField(choices=[('moments', 'Weibull by moments'), ('mle', 'Weibull by maximum likelihood')], default='moments', help_text='Used where the interval is empty.', max_length=8)),
-                ('interval_starts', models.PositiveIntegerField(blank=True, help_text='If starts call for an overhaul too, whichever comes first.', null=True, validators=[django.core.validators.MinValueValidator(1)], verbose_name='interval (starts)')),
-                ('rate', models.CharField(choices=[('first_firing', 'Since first firing'), ('last_overhaul', 'Since the last overhaul')], default='first_firing', help_text='The EOH added per day, up to the latest meter reading.', max_length=16)),
-                ('eoh_per_year', models.FloatField(blank=True, help_text='If given, it takes the place of that rate.', null=True, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(1000000)], verbose_name='planned EOH a year')),
-                ('starts_per_year', models.FloatField(blank=True, help_text='Empty: as many per EOH as so far.', null=True, validators=[django.core.validators.MinValueValidator(0, 'This cannot be negative.')], verbose_name='planned starts a year')),
-                ('cycle', models.CharField(blank=True, help_text="Its overhauls' scopes in turn, such as CI, CI, HGP, CI, CI, MI. Needed where a part is not changed at every one.", max_length=400)),
-                ('notes', models.TextField(blank=True)),
-                ('unit', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='assets.unit')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("version", models.PositiveIntegerField(default=1, editable=False)),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                (
+                    "interval_eoh",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Empty: the mean of a fit to the unit's logged overhauls.",
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="interval (EOH)",
+                    ),
+                ),
+                (
+                    "fit",
+                    models.CharField(
+                        choices=[("moments", "Weibull by moments"), ("mle", "Weibull by maximum likelihood")],
+                        default="moments",
+                        help_text="Used where the interval is empty.",
+                        max_length=8,
+                    ),
+                ),
+                (
+                    "interval_starts",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="If starts call for an overhaul too, whichever comes first.",
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(1)],
+                        verbose_name="interval (starts)",
+                    ),
+                ),
+                (
+                    "rate",
+                    models.CharField(
+                        choices=[("first_firing", "Since first firing"), ("last_overhaul", "Since the last overhaul")],
+                        default="first_firing",
+                        help_text="The EOH added per day, up to the latest meter reading.",
+                        max_length=16,
+                    ),
+                ),
+                (
+                    "eoh_per_year",
+                    models.FloatField(
+                        blank=True,
+                        help_text="If given, it takes the place of that rate.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(1000000),
+                        ],
+                        verbose_name="planned EOH a year",
+                    ),
+                ),
+                (
+                    "starts_per_year",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Empty: as many per EOH as so far.",
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0, "This cannot be negative.")],
+                        verbose_name="planned starts a year",
+                    ),
+                ),
+                (
+                    "cycle",
+                    models.CharField(
+                        blank=True,
+                        help_text="Its overhauls' scopes in turn, such as CI, CI, HGP, CI, CI, MI. Needed where a part is not changed at every one.",
+                        max_length=400,
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                ("unit", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="assets.unit")),
             ],
             options={
-                'ordering': ('unit__plant__name', 'unit__name'),
-                'default_related_name': 'overhaul_rules',
+                "ordering": ("unit__plant__name", "unit__name"),
+                "default_related_name": "overhaul_rules",
             },
         ),
         migrations.CreateModel(
-            name='PinnedOverhaul',
+            name="PinnedOverhaul",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(default=1, editable=False)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('day', models.DateField(help_text='It takes the place of the nearest projected overhaul, and later ones follow from it.', verbose_name='date')),
-                ('scope', models.CharField(blank=True, choices=[('combustion', 'Combustion inspection'), ('hot_gas_path', 'Hot gas path inspection'), ('minor', 'Minor overhaul'), ('major', 'Major overhaul')], help_text="Empty: the next in the unit's cycle.", max_length=16)),
-                ('notes', models.TextField(blank=True)),
-                ('unit', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='assets.unit')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("version", models.PositiveIntegerField(default=1, editable=False)),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                (
+                    "day",
+                    models.DateField(
+                        help_text="It takes the place of the nearest projected overhaul, and later ones follow from it.",
+                        verbose_name="date",
+                    ),
+                ),
+                (
+                    "scope",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("combustion", "Combustion inspection"),
+                            ("hot_gas_path", "Hot gas path inspection"),
+                            ("minor", "Minor overhaul"),
+                            ("major", "Major overhaul"),
+                        ],
+                        help_text="Empty: the next in the unit's cycle.",
+                        max_length=16,
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                ("unit", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="assets.unit")),
             ],
             options={
-                'ordering': ('day',),
-                'default_related_name': 'pinned_overhauls',
+                "ordering": ("day",),
+                "default_related_name": "pinned_overhauls",
             },
         ),
         migrations.CreateModel(
-            name='Plan',
+            name="Plan",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(default=1, editable=False)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('name', models.CharField(max_length=200)),
-                ('state', models.CharField(choices=[('submitted', 'In review'), ('approved', 'Approved'), ('returned', 'Returned'), ('superseded', 'Superseded')], default='submitted', max_length=12)),
-                ('submitted_at', models.DateTimeField(default=django.utils.timezone.now, verbose_name='sent')),
-                ('decided_at', models.DateTimeField(blank=True, null=True, verbose_name='decided')),
-                ('decided_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='core.plant')),
-                ('previous', models.ForeignKey(blank=True, help_text='The approved plan that it replaced.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='procurement.plan')),
-                ('risk_run', models.ForeignKey(blank=True, help_text='It gives the advised order dates.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='runs.run')),
-                ('run', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='plans', to='runs.run')),
-                ('submitted_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("version", models.PositiveIntegerField(default=1, editable=False)),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("submitted", "In review"),
+                            ("approved", "Approved"),
+                            ("returned", "Returned"),
+                            ("superseded", "Superseded"),
+                        ],
+                        default="submitted",
+                        max_length=12,
+                    ),
+                ),
+                ("submitted_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="sent")),
+                ("decided_at", models.DateTimeField(blank=True, null=True, verbose_name="decided")),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                ("plant", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="core.plant")),
+                (
+                    "previous",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="The approved plan that it replaced.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="procurement.plan",
+                    ),
+                ),
+                (
+                    "risk_run",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="It gives the advised order dates.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="runs.run",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name="plans", to="runs.run"),
+                ),
+                (
+                    "submitted_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ('-pk',),
-                'default_related_name': 'plans',
+                "ordering": ("-pk",),
+                "default_related_name": "plans",
             },
         ),
         migrations.CreateModel(
-            name='Order',
+            name="Order",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('version', models.PositiveIntegerField(default=1, editable=False)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ('kind', models.CharField(choices=[('set', 'New set'), ('pieces', 'New pieces'), ('repair', 'Repair')], default='set', max_length=8)),
-                ('pieces', models.PositiveIntegerField(blank=True, help_text='For new pieces.', null=True, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(10000)])),
-                ('serial', models.CharField(blank=True, help_text='Of a new set. It can be given on receipt.', max_length=60, verbose_name='serial number')),
-                ('spare', models.BooleanField(default=False, help_text='The new set is to be held for emergencies.')),
-                ('cost', models.DecimalField(blank=True, decimal_places=2, help_text="In the plant's currency.", max_digits=15, null=True, validators=[django.core.validators.MinValueValidator(0, 'This cannot be negative.')], verbose_name='cost')),
-                ('supplier', models.CharField(blank=True, max_length=120)),
-                ('number', models.CharField(blank=True, help_text='In the purchasing system.', max_length=60, verbose_name='order number')),
-                ('order_by', models.DateField(blank=True, null=True, verbose_name='last safe date')),
-                ('needed_on', models.DateField(blank=True, null=True, verbose_name='needed')),
-                ('due_on', models.DateField(blank=True, help_text='Plans count on this date once the order is placed.', null=True, verbose_name='delivery due')),
-                ('notes', models.TextField(blank=True)),
-                ('state', models.CharField(choices=[('proposed', 'Proposed'), ('approved', 'Approved'), ('ordered', 'Ordered'), ('received', 'Received'), ('cancelled', 'Cancelled')], default='proposed', editable=False, max_length=10)),
-                ('ordered_on', models.DateField(blank=True, editable=False, null=True)),
-                ('received_on', models.DateField(blank=True, editable=False, null=True)),
-                ('line', models.PositiveIntegerField(blank=True, editable=False, null=True, verbose_name='line of the plan')),
-                ('part_set', models.ForeignKey(blank=True, help_text='The one to repair.', null=True, on_delete=django.db.models.deletion.PROTECT, to='assets.partset', verbose_name='set')),
-                ('part_type', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='assets.parttype')),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='core.plant')),
-                ('receipt', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='assets.setmovement')),
-                ('sending', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='assets.setmovement')),
-                ('shop', models.ForeignKey(blank=True, help_text='For a repair.', null=True, on_delete=django.db.models.deletion.PROTECT, to='assets.repairshop')),
-                ('plan', models.ForeignKey(blank=True, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, to='procurement.plan')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("version", models.PositiveIntegerField(default=1, editable=False)),
+                ("updated_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("set", "New set"), ("pieces", "New pieces"), ("repair", "Repair")],
+                        default="set",
+                        max_length=8,
+                    ),
+                ),
+                (
+                    "pieces",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="For new pieces.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(10000),
+                        ],
+                    ),
+                ),
+                (
+                    "serial",
+                    models.CharField(
+                        blank=True,
+                        help_text="Of a new set. It can be given on receipt.",
+                        max_length=60,
+                        verbose_name="serial number",
+                    ),
+                ),
+                ("spare", models.BooleanField(default=False, help_text="The new set is to be held for emergencies.")),
+                (
+                    "cost",
+                    models.DecimalField(
+                        blank=True,
+                        decimal_places=2,
+                        help_text="In the plant's currency.",
+                        max_digits=15,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0, "This cannot be negative.")],
+                        verbose_name="cost",
+                    ),
+                ),
+                ("supplier", models.CharField(blank=True, max_length=120)),
+                (
+                    "number",
+                    models.CharField(
+                        blank=True, help_text="In the purchasing system.", max_length=60, verbose_name="order number"
+                    ),
+                ),
+                ("order_by", models.DateField(blank=True, null=True, verbose_name="last safe date")),
+                ("needed_on", models.DateField(blank=True, null=True, verbose_name="needed")),
+                (
+                    "due_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="Plans count on this date once the order is placed.",
+                        null=True,
+                        verbose_name="delivery due",
+                    ),
+                ),
+                ("notes", models.TextField(blank=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "Proposed"),
+                            ("approved", "Approved"),
+                            ("ordered", "Ordered"),
+                            ("received", "Received"),
+                            ("cancelled", "Cancelled"),
+                        ],
+                        default="proposed",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("ordered_on", models.DateField(blank=True, editable=False, null=True)),
+                ("received_on", models.DateField(blank=True, editable=False, null=True)),
+                (
+                    "line",
+                    models.PositiveIntegerField(blank=True, editable=False, null=True, verbose_name="line of the plan"),
+                ),
+                (
+                    "part_set",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="The one to repair.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="assets.partset",
+                        verbose_name="set",
+                    ),
+                ),
+                ("part_type", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="assets.parttype")),
+                ("plant", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="core.plant")),
+                (
+                    "receipt",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="assets.setmovement",
+                    ),
+                ),
+                (
+                    "sending",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="assets.setmovement",
+                    ),
+                ),
+                (
+                    "shop",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="For a repair.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="assets.repairshop",
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="procurement.plan",
+                    ),
+                ),
             ],
             options={
-                'ordering': ('-pk',),
-                'default_related_name': 'orders',
+                "ordering": ("-pk",),
+                "default_related_name": "orders",
             },
         ),
         migrations.CreateModel(
-            name='Comment',
+            name="Comment",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('action', models.CharField(choices=[('submitted', 'sent it for review'), ('commented', 'commented'), ('approved', 'approved it'), ('returned', 'returned it')], max_length=12)),
-                ('text', models.TextField(blank=True)),
-                ('user', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='comments', to='procurement.plan')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "action",
+                    models.CharField(
+                        choices=[
+                            ("submitted", "sent it for review"),
+                            ("commented", "commented"),
+                            ("approved", "approved it"),
+                            ("returned", "returned it"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                ("text", models.TextField(blank=True)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="comments", to="procurement.plan"
+                    ),
+                ),
             ],
             options={
-                'ordering': ('pk',),
+                "ordering": ("pk",),
             },
         ),
         migrations.AddConstraint(
-            model_name='plan',
-            constraint=models.UniqueConstraint(models.F('plant'), condition=models.Q(('state', 'approved')), name='one_approved_plan'),
+            model_name="plan",
+            constraint=models.UniqueConstraint(
+                models.F("plant"), condition=models.Q(("state", "approved")), name="one_approved_plan"
+            ),
         ),
     ]

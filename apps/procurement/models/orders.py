@@ -91,7 +91,7 @@ class Order(PartRecord):
         if self.state == self.State.ORDERED and self.due_on:
             if self.due_on < today:
                 return "Delivery overdue"
-            return "Due after it is needed" * (self.due_on > (self.needed_on or date.max))
+            return "Due after it is needed" if self.due_on > (self.needed_on or date.max) else ""
         return "Past its last safe date" * (self.state in self.OPEN and (self.order_by or date.max) < today)
 
     def check_rules(self) -> None:

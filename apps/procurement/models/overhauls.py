@@ -63,7 +63,8 @@ class OverhaulRule(CalendarRecord):
     cycle = models.CharField(
         max_length=400,
         blank=True,
-        help_text="Its overhauls' scopes in turn, such as CI, CI, HGP, CI, CI, MI. Needed where a part is not changed at every one.",
+        help_text="Its overhauls' scopes in turn, such as CI, CI, HGP, CI, CI, MI. "
+        "Needed where a part is not changed at every one.",
     )
     notes = models.TextField(blank=True)
 

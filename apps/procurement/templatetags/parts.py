@@ -16,11 +16,11 @@ from apps.procurement.stock import Standing, standings_of
 from apps.procurement.views.orders import STEP_WORDS
 from apps.runs.kinds import Json
 from apps.runs.models import Run
-from plantrel.charts.parts_report import html_table
+from plantrel.charts.parts_report import dated, html_table
 from plantrel.engine.numbers import probability
 from plantrel.engine.spares import purchases
 from plantrel.engine.spares.ledger import ledger
-from plantrel.engine.spares.money import in_full
+from plantrel.engine.spares.money import in_full, in_whole
 from plantrel.engine.spares.options import PERIODS
 from plantrel.formats import plan_tables as tables
 
@@ -45,7 +45,7 @@ def money(amount: Decimal | str | None) -> str:
 
 @register.filter
 def whole(amount: Decimal | str | float) -> str:
-    return f"{Decimal(amount):,.0f}"
+    return in_whole(Decimal(amount))
 
 
 @register.filter
@@ -56,6 +56,11 @@ def item(mapping: dict[Any, Any], key: Any) -> Any:
 @register.filter
 def table(rows: tables.Table) -> SafeString:
     return mark_safe(html_table(rows, tables.as_text))  # it escapes every cell
+
+
+@register.filter
+def with_dates(text: str) -> SafeString:
+    return mark_safe(dated(text))
 
 
 @register.filter

@@ -18,11 +18,8 @@ from plantrel.engine.errors import DataError
 
 def chosen_plant(request: HttpRequest) -> tuple[Plant | None, list[Plant]]:
     """The one in the address, or else the likeliest; and those to choose from."""
-    has = {
-        name: Exists(model.objects.filter(plant=OuterRef("pk")))
-        for name, model in (("planned", Plan), ("stocked", PartType))
-    }
-    plants = list(Plant.visible_to(user_of(request)).alias(**has).order_by("-planned", "-stocked", "name"))
+    planned, stocked = (Exists(model.objects.filter(plant=OuterRef("pk"))).desc() for model in (Plan, PartType))
+    plants = list(Plant.visible_to(user_of(request)).order_by(planned, stocked, "name"))
     if wanted := request.GET.get("plant"):
         plant = next((each for each in plants if str(each.pk) == wanted), None)
         if plant is None:

@@ -42,7 +42,8 @@ def edit_history(request: HttpRequest, pk: int) -> HttpResponse:
         max_num=MOST_ROWS,
     )
     stored = record.movements.order_by("day", Case(*(When(kind=kind, then=turn) for turn, kind in enumerate(KINDS))))
-    rows, problems = formset(request.POST if request.method == "POST" else None, queryset=stored), []
+    rows = formset(request.POST if request.method == "POST" else None, queryset=stored)
+    problems: list[str] = []
     try:
         if rows.is_bound and rows.is_valid():
             _save(request, rows)

@@ -1,7 +1,6 @@
 """Compiles the kernels, or loads them from numba's cache, by using each once."""
 
-import gc
-
+from plantrel.engine.compiling import set_leftovers_aside
 from plantrel.engine.faulttree.analysis import Analysis
 from plantrel.engine.faulttree.diagrams.ordering import orders
 from plantrel.engine.faulttree.diagrams.refining import Refiner
@@ -24,5 +23,4 @@ def warm_up() -> None:
     evaluate(analysis, Wanted(every_gate=False))
     graph = simplify(analysis.encoding.logic, [analysis.encoding.literals["top"]])
     Refiner(graph).best_from(next(orders(graph)))
-    # numba leaves very many objects behind. Unless they are set aside, a fork's collector walks and copies them all.
-    gc.freeze()
+    set_leftovers_aside()

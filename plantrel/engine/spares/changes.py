@@ -10,7 +10,7 @@ from typing import NamedTuple
 from plantrel.engine.numbers import counted
 from plantrel.engine.spares.causes import Causes
 from plantrel.engine.spares.money import in_full, money
-from plantrel.engine.spares.purchases import serves, what
+from plantrel.engine.spares.purchases import identity, serves, what
 from plantrel.engine.spares.scenario import Json, Scenario
 
 
@@ -40,7 +40,7 @@ def changes(old: Planned, new: Planned, ordered: Collection[int] = ()) -> Json:
             continue
         rotated = (
             not (before and after)
-            or _key(before) != _key(after)
+            or _overhaul(before) != _overhaul(after)
             or any(before[k] != after[k] for k in ("shop", "pieces"))
         )
         behind = [*causes.of_part(line["part"]), *general] if rotated else causes.of_line(line)
@@ -54,23 +54,23 @@ def changes(old: Planned, new: Planned, ordered: Collection[int] = ()) -> Json:
     }
 
 
-def _key(line: Json) -> tuple[object, ...]:
-    return line["kind"], line["part"], line["unit"], line["overhaul"], None if line["unit"] else line["set"]
+def _overhaul(line: Json) -> tuple[object, object]:
+    return line["unit"], line["overhaul"]
 
 
 def _pairs(old: list[Json], new: list[Json]) -> Iterator[tuple[Json | None, Json | None]]:
-    """Lines are the same if they serve the same overhaul. The other new sets of a part are paired in their order."""
+    """Purchases that no longer serve the same overhaul are paired in their order."""
     waiting: dict[object, list[Json]] = defaultdict(list)
     for line in new:
-        waiting[_key(line)].append(line)
+        waiting[identity(line)].append(line)
     unmatched: dict[object, tuple[list[Json], list[Json]]] = defaultdict(lambda: ([], []))
 
     def group(line: Json) -> object:
-        return line["kind"], line["part"], line["spare"] if line["kind"] == "set" else line["set"]
+        return line["kind"], line["part"], line["spare"] if line["kind"] == "set" else (line["set"], line["number"])
 
     for line in old:
-        if waiting[_key(line)]:
-            yield line, waiting[_key(line)].pop(0)
+        if waiting[identity(line)]:
+            yield line, waiting[identity(line)].pop(0)
         else:
             unmatched[group(line)][0].append(line)
     for line in sorted((line for lines in waiting.values() for line in lines), key=lambda line: line["line"]):
@@ -85,7 +85,7 @@ def _days(before: str, after: str) -> int:
 
 def _direct_reasons(before: Json | None, after: Json | None, old: Json, new: Json) -> Iterator[str]:
     if before and after:
-        if _key(before) != _key(after):
+        if _overhaul(before) != _overhaul(after):
             yield f"It served: {serves(before)}."
         elif before["unit"] and (shift := _days(before["needed"], after["needed"])):
             yield f"The overhaul is {counted(abs(shift), 'day')} {'later' if shift > 0 else 'earlier'}."
@@ -95,8 +95,6 @@ def _direct_reasons(before: Json | None, after: Json | None, old: Json, new: Jso
         for key, label in (("shop", "shop"), ("pieces", "number of pieces"), ("cost", "cost")):
             if before[key] != after[key]:
                 yield f"The {label} was {in_full(before[key]) if key == 'cost' else before[key]}."
-        if before["kind"] == "repair" and before["set"] != after["set"]:
-            yield f"The set was {before['set']}."
     elif before and before["needed"] <= new["as_of"]:
         yield "The day on which it was needed has passed."
     elif before and before["unit"] and not _has_overhaul(new, before):
@@ -108,7 +106,7 @@ def _direct_reasons(before: Json | None, after: Json | None, old: Json, new: Jso
 
 
 def _has_overhaul(plan: Json, line: Json) -> bool:
-    return any((row["unit"], row["overhaul"]) == (line["unit"], line["overhaul"]) for row in plan["overhauls"])
+    return _overhaul(line) in map(_overhaul, plan["overhauls"])
 
 
 def _method(old: Json, new: Json) -> list[str]:

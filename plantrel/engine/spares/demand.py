@@ -56,7 +56,13 @@ class Demand:
         return offer._replace(days=max(offer.days, part_set.promised - day), cost=Decimal())
 
     def has_another_run(self, wear: Wear, day: int) -> bool:
-        return any(self.part.covers(wear, slot.run) for slot in (*self.slots, *self.later) if slot.day >= day)
+        """A unit whose listed overhauls have ended goes on as before, unless it retires."""
+        slots = (*self.slots, *self.later)
+        last = {slot.unit: slot for slot in slots}
+        going_on = [last[unit.name] for unit in self.scenario.units if unit.name in last and unit.retires is None]
+        return any(
+            self.part.covers(wear, slot.run) for slot in (*going_on, *(each for each in slots if each.day >= day))
+        )
 
 
 def demand_of(scenario: Scenario, part: Part, calendars: Mapping[str, Calendar]) -> Demand:

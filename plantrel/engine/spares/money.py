@@ -25,3 +25,7 @@ def total(amounts: Iterable[Decimal | str]) -> Money:
 def in_full(amount: Decimal | str, currency: str = "") -> str:
     """For people: 1,200,000 USD, with cents only where there are some."""
     return f"{f'{Decimal(amount):,.2f}'.removesuffix('.00')} {currency}".strip()
+
+
+def in_whole(amount: Decimal | str, currency: str = "") -> str:
+    return in_full(Decimal(amount).quantize(Decimal(1), ROUND_HALF_UP) + 0, currency)

@@ -1,6 +1,7 @@
 """The settings of a plan and of its risk. They need no solver and no compiler, so pages and `--help` can read them."""
 
 from dataclasses import dataclass, fields
+from typing import Any
 
 from plantrel.engine.errors import DataError
 
@@ -9,7 +10,7 @@ PERIODS = ("month", "quarter", "year")
 FEWEST_FUTURES, MOST_FUTURES = 100, 100_000
 FAILURE_EOH = 10_000
 USUAL_INTERVAL_SPREAD = 0.05
-RISK_RANGES = {
+RISK_RANGES: dict[str, tuple[Any, Any]] = {
     "futures": (FEWEST_FUTURES, MOST_FUTURES),
     "service_level": (0.5, 0.999),
     "duty_spread": (0, 1),
@@ -53,7 +54,7 @@ class Uncertainty:
 
 
 USUAL_EARLY_FAILURE = 0.01
-NO_RANDOMNESS = {
+NO_RANDOMNESS: dict[str, Any] = {
     **dict.fromkeys(("duty_spread", "interval_spread", "early_failure", "repair_spread", "delay_days"), 0),
     "random_yield": False,
 }

@@ -39,7 +39,7 @@ class Calendar:
             return unit.per_day.times(max(self.first_exact - since, 0))
         if unit.last_overhaul is not None:
             if since >= unit.last_overhaul:
-                return first.run.times((first.day - since) / (first.day - unit.last_overhaul))
+                return first.run.times(min((first.day - since) / min(first.day - unit.last_overhaul, self.gap_days), 1))
             return first.run.plus(unit.usual_run.times((unit.last_overhaul - since) / self.gap_days))
         return None
 

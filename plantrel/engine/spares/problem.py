@@ -1,12 +1,10 @@
 """A scenario, worked out as far as its calendars and each part's demand."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from plantrel.engine.spares.demand import Demand, demand_of, demand_warnings
 from plantrel.engine.spares.document import from_document
 from plantrel.engine.spares.overhauls import Calendar, calendar_of, calendar_rows, calendar_warnings
-from plantrel.engine.spares.plain import with_mixes
 from plantrel.engine.spares.scenario import Json, Scenario
 
 
@@ -14,7 +12,7 @@ from plantrel.engine.spares.scenario import Json, Scenario
 class Problem:
     scenario: Scenario
     calendars: dict[str, Calendar]
-    unmixed: list[Demand]
+    demands: list[Demand]
     remarks: list[str]
 
     @classmethod
@@ -22,10 +20,6 @@ class Problem:
         scenario, remarks = from_document(document)
         calendars = {unit.name: calendar_of(unit, scenario) for unit in scenario.units}
         return cls(scenario, calendars, [demand_of(scenario, part, calendars) for part in scenario.parts], remarks)
-
-    @cached_property
-    def demands(self) -> list[Demand]:
-        return [with_mixes(demand) for demand in self.unmixed]
 
     @property
     def overhauls(self) -> list[Json]:
@@ -37,6 +31,6 @@ class Problem:
         return [
             *self.remarks,
             *(text for calendar in self.calendars.values() for text in calendar_warnings(calendar, self.scenario)),
-            *(text for demand in self.unmixed for text in demand_warnings(demand)),
+            *(text for demand in self.demands for text in demand_warnings(demand)),
             *["No overhaul falls between today and the horizon."] * (not self.overhauls),
         ]

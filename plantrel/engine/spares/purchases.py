@@ -12,13 +12,13 @@ HEADS = ("sets", "pieces", "repairs", "committed")
 
 
 def purchases(scenario: Scenario, plan: Json) -> list[Json]:
-    """By their last safe date. A repair is best sent when the set comes out, and safe until it would return too late."""
+    """By last safe date. A repair is best sent when the set comes out, and safe until it would return too late."""
     names, day_of = {part.code: part.name for part in scenario.parts}, scenario.day_of
     scopes = {(row["unit"], row["overhaul"]): row["scope"] for row in plan["overhauls"]}
     installs = defaultdict(list)
     for row in plan["installs"]:
         installs[row["part"], row["set"]].append(row)
-    lines = [
+    lines: list[Json] = [
         {key: row[key] for key in ("part", "set", "pieces", "order_by", "needed", "cost", "unit", "overhaul")}
         | {"kind": kind, "shop": None, "number": None, "advised": None, "spare": row["unit"] is None}
         for table, kind in (("orders", "set"), ("piece_orders", "pieces"))
@@ -26,18 +26,25 @@ def purchases(scenario: Scenario, plan: Json) -> list[Json]:
     ]
     for row in plan["repairs"]:
         if not row["booked"]:
-            serves = next((each for each in installs[row["part"], row["set"]] if each["date"] > row["sent"]), {})
-            needed = serves.get("date", row["back"])
+            served: Json = next((each for each in installs[row["part"], row["set"]] if each["date"] > row["sent"]), {})
+            needed = served.get("date", row["back"])
             lines.append(
                 {key: row[key] for key in ("part", "set", "pieces", "cost", "shop", "number")}
                 | {"order_by": scenario.date_of(day_of(row["sent"]) + day_of(needed) - day_of(row["back"]))}
-                | {"needed": needed, "unit": serves.get("unit"), "overhaul": serves.get("overhaul")}
+                | {"needed": needed, "unit": served.get("unit"), "overhaul": served.get("overhaul")}
                 | {"kind": "repair", "advised": row["sent"], "spare": False}
             )
     return [
         {"line": number, "name": names[line["part"]], **line, "scope": scopes.get((line["unit"], line["overhaul"]), "")}
         for number, line in enumerate(sorted(lines, key=lambda line: line["order_by"]), 1)
     ]
+
+
+def identity(line: Json) -> tuple[object, ...]:
+    """What makes it the same line in a later plan: that repair of that set, or a purchase for that overhaul."""
+    if line["kind"] == "repair":
+        return line["kind"], line["part"], line["set"], line["number"]
+    return line["kind"], line["part"], line["unit"], line["overhaul"] or line["set"]
 
 
 def what(line: Json) -> str:

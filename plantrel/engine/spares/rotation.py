@@ -52,7 +52,7 @@ class Rotation:
 
     @property
     def value_left(self) -> Decimal:
-        """The runs that are left in the sets at the end, at their share of a new set's price, less repairs still due."""
+        """The runs left in the sets at the end, at their share of a new set's price, less repairs still due."""
         part, runs = self.part, self.demand.runs
 
         def runs_in(part_set: PartSet, repairs: int) -> int:
@@ -63,11 +63,13 @@ class Rotation:
             return Decimal()
         per_run, value = part.price / runs_in(PartSet("", "", 0), 0), Decimal()
         for each in self.shelf.values():
-            value += max(per_run * runs_in(each, each.repairs) - part.cost_of_pieces(self.demand.missing(each)), 0)
+            value += max(
+                per_run * runs_in(each, each.repairs) - part.cost_of_pieces(self.demand.missing(each)), Decimal()
+            )
         for each in (*self.installed.values(), *self.laid_up):
             if offers := part.offers(each.repairs):
                 due = offers[0].cost + part.cost_of_pieces(part.pieces - offers[0].good_pieces(each.pieces))
-                value += max(per_run * runs_in(each, each.repairs + 1) - due, 0)
+                value += max(per_run * runs_in(each, each.repairs + 1) - due, Decimal())
         return value
 
     def pieces_to_buy(self, part_set: PartSet, day: int) -> int:

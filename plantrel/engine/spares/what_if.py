@@ -1,4 +1,4 @@
-"""Other futures to plan for: more running, another shop, longer lead times. They change a scenario's JSON, never records."""
+"""Other futures to plan for, such as more running or another shop. They change a scenario's JSON, never records."""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -57,9 +57,8 @@ class WhatIf:
         scenario, changed = from_document(document)[0], deepcopy(document)
         shops = {shop["name"] for part in changed["parts"] for shop in part.get("shops") or ()}
         if self.shop and self.shop not in shops:
-            raise DataError(
-                f"“{self.shop}” repairs none of these parts. The shops are: {in_words(sorted(map(str, shops))) or 'none'}."
-            )
+            known = in_words(sorted(map(str, shops))) or "none"
+            raise DataError(f"“{self.shop}” repairs none of these parts. The shops are: {known}.")
         if self.terms and not self.shop and len(self.terms) < 3:
             raise DataError("A new shop needs its days, its yield and its cost.")
         factor = 1 + self.running_change / 100

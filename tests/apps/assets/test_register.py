@@ -50,7 +50,7 @@ def test_part_sets(records, unit):
     basket = {"plant": unit.plant, "part_type": records[PartType]}
     for values, cause in [
         ({"serial": "001"}, "serial number already"),
-        ({"serial": "002", "installed_in": unit}, "Another set of this part is installed"),
+        ({"serial": "002", "installed_in": unit}, "set 001 is in GT1"),
         ({"serial": "002", "repairs": 1}, "allows 0 at most"),
     ]:
         with pytest.raises(ValidationError, match=cause):

@@ -19,7 +19,7 @@ def every_path(patterns=None, prefix="/"):
         if isinstance(pattern, URLResolver):
             yield from every_path(pattern.url_patterns, path)
         else:
-            path = re.sub(r"\(\?P<extension>(\w+)[^)]*\)", r"\1", path)
+            path = re.sub(r"\(\?P<(?:extension|step)>(\w+)[^)]*\)", r"\1", path)
             path = re.sub(r"\(\?P<slug>[^)]*\)", "events", path)
             yield re.sub(r"\(\?P<(pk|number)>[^)]*\)|<int:\w+>", "1", path).replace("\\", "")
 
@@ -31,7 +31,9 @@ def with_token(secret):
 def test_without_credentials_only_the_login_and_the_health_check_answer(records, client):
     paths = set(every_path())
     assert {"/api/v1/units/1/", "/api/v1/schema/", "/runs/1/result.json", "/events/export.csv"} <= paths
-    for path in paths - {"/login/", "/healthz"}:
+    feed = "/purchasing/feed/<slug:secret>.ics"  # its address is its credential
+    assert (feed in paths, client.get(feed.replace("<slug:secret>", "guess")).status_code) == (True, 404)
+    for path in paths - {"/login/", "/healthz", feed}:
         for answer in (client.get(path), client.post(path)):
             if path.startswith("/api/"):
                 assert (answer.status_code, answer["WWW-Authenticate"]) == (401, "Bearer"), path

@@ -8,13 +8,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from apps.assets.models import PartSet, PartType
+from apps.assets.models import PartFit, PartType
 from apps.core.models import Change, Membership, Plant, User
 from apps.core.resources import RESOURCES
 from apps.core.services import snapshot
 from plantrel.formats.tables.reader import read_table
-from tests.building import member
+from tests.building import add, member
 
+HELD_PARTS = ("part-types", "part-sets", "repair-shops")
 every_resource = pytest.mark.parametrize("resource", RESOURCES.values(), ids=lambda resource: resource.slug)
 
 
@@ -56,7 +57,7 @@ def test_a_leaf_can_be_deleted_and_made_again_but_nothing_cascades(resource, rec
     api, url = api_as(admin), f"/api/v1/{resource.slug}/{records[resource.model].pk}/"
     shown, counts = api.get(url).json(), {model: model.objects.count() for model in RESOURCES}
     answer = api.delete(url)
-    if resource.slug in ("plants", "users", "units", "components", "component-types", "part-types"):
+    if resource.slug in ("plants", "users", "units", "components", "component-types", *HELD_PARTS):
         assert (answer.status_code, "depend on it" in answer.json()["detail"]) == (409, True)
     else:
         assert (answer.status_code, api.get(url).status_code) == (204, 404)
@@ -123,7 +124,7 @@ def test_roles(resource, role, records, client, plant):
     writes = {
         "viewer": False,
         "engineer": model not in (User, Membership, Plant),
-        "purchaser": model in (PartType, PartSet),
+        "purchaser": resource.slug in (*HELD_PARTS, "part-fits", "repair-terms", "set-movements", "orders"),
         "administrator": model is not User,
     }[role]
     client.force_login(member(plant, role))
@@ -152,6 +153,10 @@ def test_query_counts_stay_level_as_rows_are_added(resource, records, client, ad
             setattr(record, name, f"copy{number}")
         if resource.model is Membership:
             record.user = User.objects.create(username=f"copy{number}")
+        if resource.model is PartFit:
+            record.part_type = add(PartType, plant=record.plant, code=number, name="Copy", pieces_per_set=1, life_eoh=1)
+        if resource.slug == "set-movements":
+            record.kind, record.pieces = "scrap", 1
         record.installed_in = None
         record.save()
     assert queries() == few

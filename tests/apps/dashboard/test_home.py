@@ -8,6 +8,7 @@ from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
 from tests.building import add, change, text_of
+from tests.scenarios import PUBLISHED_SCHEDULE, schedule_of
 
 
 def test_an_empty_installation_says_what_to_do_next(client, admin):
@@ -62,6 +63,13 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
         [15.55635, 5.529250e-3, 2.527657e-3], rel=1e-6
     )
     assert Run.objects.get(kind="tree_fleet").simulated
+    assert (
+        schedule_of(runs["Southern Taiwan gas turbines: parts plan to 2020, plain rule"].result) == PUBLISHED_SCHEDULE
+    )
+    assert Run.objects.get(kind="parts_risk").simulated
+    assert all(
+        word in text_of(client.get("/purchasing/")) for word in ("tag-simulated", "is waiting for review", "tag-late")
+    )
     assert {run.kind for run in runs.values()} == set(KINDS)
     assert all(client.get(run.get_absolute_url()).status_code == 200 for run in runs.values())
 
@@ -75,4 +83,4 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert "Out of date" not in text_of(client.get("/runs/"))
 
     change(Plant.objects.first(), name="Renamed")
-    assert (load_demo(), Plant.objects.count()) == (False, 4)
+    assert (load_demo(), Plant.objects.count()) == (False, 5)

@@ -3,15 +3,16 @@
 import pytest
 from django.urls import reverse
 
-from apps.assets.models import MeterReading
+from apps.assets.models import MeterReading, PartType
 from apps.faulttrees.services import start_from_unit
 from apps.life.services import draft_from, save_model
 from apps.logs.models import Event
+from apps.procurement.models import OverhaulRule
 from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
 from plantrel.formats.tables.reader import read_table
-from tests.building import add, member, text_of
+from tests.building import add, finished_fit, member, text_of
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -21,8 +22,10 @@ def parameters(warm_worker, pump, pump_fit, kind):
     model = draft_from(pump_fit)
     model.current = True
     save_model(None, model)
-    add(MeterReading, unit=pump.unit, read_at="2020-07-01T00:00Z", hours=2000)
+    add(MeterReading, unit=pump.unit, read_at="2020-07-01T00:00Z", hours=2000, eoh=2000 if "parts" in kind else None)
     add(Event, unit=pump.unit, kind="outage", forced=False, start="2020-06-01T00:00Z", end="2020-06-02T00:00Z")
+    if "parts" in kind:
+        return part_parameters(pump.unit, kind)
     sample = {"unit": pump.unit.pk, "until": "2020-06-30"}
     if "tree" in kind:
         return {"tree": start_from_unit(None, pump.unit).pk, "until": "2020-06-30"}
@@ -39,6 +42,13 @@ def parameters(warm_worker, pump, pump_fit, kind):
         "replacement_policy": {"life_model": model.pk, "planned_cost": 1, "failure_cost": 9, "current_interval": 30},
         "availability": {"plant": pump.unit.plant_id, "until": "2020-06-30"},
     }.get(kind, sample)
+
+
+def part_parameters(unit, kind):
+    add(OverhaulRule, unit=unit, interval_eoh=8000)
+    add(PartType, plant=unit.plant, code="B", name="Baskets", pieces_per_set=16, life_eoh=24000, lead_days=30, price=5)
+    plan = {"plant": unit.plant_id, "as_of": "2020-07-01"}
+    return plan if kind == "parts_plan" else {"plan": finished_fit(KINDS["parts_plan"], **plan).pk, "futures": 100}
 
 
 def setup_url(kind):
@@ -67,9 +77,12 @@ def test_the_page_and_the_api_give_the_same_run(kind, parameters, web, api):
 
 
 @every_kind
-def test_a_failure_logged_later_outdates_it(kind, parameters, api, pump):
+def test_a_failure_or_a_reading_logged_later_outdates_it(kind, parameters, api, pump):
     url = api.post("/api/v1/runs/", {"kind": kind, "parameters": parameters})["Location"]
-    add(Event, unit=pump.unit, component=pump, start="2020-04-10T00:00Z", end="2020-04-11T00:00Z")
+    if "parts" in kind:
+        add(MeterReading, unit=pump.unit, read_at="2020-06-15T00:00Z", eoh=1900)
+    else:
+        add(Event, unit=pump.unit, component=pump, start="2020-04-10T00:00Z", end="2020-04-11T00:00Z")
     assert api.get(url).json()["stale"]
 
 

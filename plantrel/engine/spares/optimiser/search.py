@@ -56,19 +56,19 @@ class Search:
 
     def _too_dear(self) -> bool:
         dearer = self._bound > float(self.plain.discounted_cost) * (1 + 1e-9) + 0.01
-        return dearer and self.allowed < self.plain.rank[0] and (not self.may_be_dearer or math.isinf(self._bound))
+        return dearer and self.allowed < self.plain.rank[0] and not self.may_be_dearer
 
     def _count_unavoidable(self, seconds: float) -> int:
         """Only overhauls within a lead time of today can be short."""
         part = self.demand.part
         slots = tuple(slot for slot in self.demand.slots if slot.day < max(part.lead_days, part.piece_lead_days))
-        flow = _flow_of(replace(self.demand, slots=slots), math.ceil)
+        flow = _flow_of(replace(self.demand, slots=slots), math.ceil, LARGEST_FLOW)
         flow.program.costs = np.bincount(flow.shortages, minlength=len(flow.program.costs)).astype(float).tolist()
         values = flow.program.solve(seconds).values
         return self.allowed if values is None else min(round(values[flow.shortages].sum()), self.allowed)
 
     def _begin(self) -> Flow:
-        self._flow = self._limited(_flow_of(self.demand, math.ceil))
+        self._flow = self._limited(_flow_of(self.demand, math.ceil, LARGEST_FLOW))
         self._relaxation, self._bound = Solution(None, 0, False), 0.0
         self._values: Floats | None = None
         self.rounded = bool(self._flow.grades.steps)
@@ -115,7 +115,7 @@ class Search:
             self.settled = found.proven
 
 
-def _flow_of(demand: Demand, rounding: Callable[[float], int], largest: int = LARGEST_FLOW) -> Flow:
+def _flow_of(demand: Demand, rounding: Callable[[float], int], largest: int) -> Flow:
     """With exact wear if the program is then small enough, and otherwise with runs rounded as finely as will do."""
     shelves = max((len(offers) for offers in demand.part.repairs), default=0) + 0.5
     for steps in STEPS[:-1]:

@@ -98,6 +98,11 @@ def _overhaul(m: Model, s: Scratch, d: Draws, o: Outcome, f: int, unit: Row, day
     usable = chosen != NONE and _fits(part, s.sets[chosen], unit, run)
     if not usable or (slot.late == NONE and _complete_on(part, s, o.counts[f], s.sets[chosen], day) > day):
         chosen = _stand_in(m, s, d, o, f, unit, day, run)
+    if chosen == NONE:
+        chosen, counts = _buy_set(m, s, d, o, f, day), o.counts[f]
+        if slot.planned and counts.unplanned < o.unplanned.shape[1]:
+            o.unplanned[f, counts.unplanned] = day - (s.sets[chosen].ready - day)
+            counts.unplanned += 1
     o.spares_used[f, place] = s.sets[chosen].spare
     wait = _install(m, s, d, o, f, unit, chosen, day, run)
     o.waits[f, place] = max(wait, s.arrivals[slot.late] - day) if usable and slot.late != NONE else wait
@@ -140,12 +145,12 @@ def _complete_on(part: Row, s: Scratch, counts: Row, each: Row, day: float) -> f
         lacking, pieces_on, lot = lacking - s.lots[lot].pieces, s.lots[lot].day, lot + 1
     if lacking > 0 or pieces_on > day + part.piece_lead:
         pieces_on = day + part.piece_lead
-    return max(each.ready, pieces_on)  # type: ignore[no-any-return]
+    return float(max(each.ready, pieces_on))
 
 
 @kernel
 def _stand_in(m: Model, s: Scratch, d: Draws, o: Outcome, f: int, unit: Row, day: float, run: float) -> int:
-    """The most worn set at hand, a spare last; or else the one that comes soonest; or else a new one."""
+    """The most worn set at hand, a spare last; or else the one that comes soonest, if any."""
     part, counts = m.part[0], o.counts[f]
     best, best_on, best_worn = NONE, math.inf, -math.inf
     for i in range(counts.sets):
@@ -156,9 +161,7 @@ def _stand_in(m: Model, s: Scratch, d: Draws, o: Outcome, f: int, unit: Row, day
                 there_on, worn = day + part.lead + 0.5, -m.orders[each.order].placed
             if there_on < best_on or (there_on == best_on and worn > best_worn):
                 best, best_on, best_worn = i, there_on, worn
-    if best == NONE:
-        return _buy_set(m, s, d, o, f, day)
-    order = s.sets[best].order
+    order = NONE if best == NONE else s.sets[best].order
     if order != NONE and m.orders[order].placed > day:  # it is brought forward
         s.sets[best].ready = s.arrivals[order] = day + part.lead + d.delays[f, order]
     return best
@@ -185,7 +188,7 @@ def _install(
     _draw_failure(m, d, counts, f, unit, day, each.eoh * part.keeps_age, run)
     each.eoh, each.starts = each.eoh + run, each.starts + run * unit.starts_per_eoh
     each.state, each.missing, each.spare, each.order, unit.set = INSTALLED, 0, 0, NONE, chosen
-    return max(there_on - day, 0.0)  # type: ignore[no-any-return]
+    return float(max(there_on - day, 0.0))
 
 
 @kernel
@@ -241,8 +244,8 @@ def _buy_set(m: Model, s: Scratch, d: Draws, o: Outcome, f: int, day: float) -> 
     each.eoh, each.starts, each.ready = 0.0, 0.0, day + m.part[0].lead + _delay(d, counts, f)
     _pay(m, o, f, each.ready, m.part[0].price)
     counts.sets, counts.extra_sets = counts.sets + 1, counts.extra_sets + 1
-    counts.overflow = counts.failures > d.hazards.shape[1] - len(m.slots) - len(m.sets) - 2
-    return counts.sets - 1  # type: ignore[no-any-return]
+    counts.overflow = counts.failures > m.part[0].most_failures
+    return int(counts.sets - 1)
 
 
 @kernel
@@ -250,7 +253,7 @@ def _buy_pieces(m: Model, d: Draws, o: Outcome, f: int, day: float, pieces: int)
     arrives = day + m.part[0].piece_lead + _delay(d, o.counts[f], f)
     _pay(m, o, f, arrives, round(pieces * m.part[0].piece_price))
     o.counts[f].extra_pieces += pieces
-    return arrives  # type: ignore[no-any-return]
+    return float(arrives)
 
 
 @kernel
@@ -268,7 +271,7 @@ def _store(s: Scratch, counts: Row, day: float, pieces: int, order: int) -> None
 @kernel
 def _delay(d: Draws, counts: Row, f: int) -> float:
     counts.deliveries += 1
-    return d.delays[f, (counts.deliveries - 1) % d.delays.shape[1]]  # type: ignore[no-any-return]
+    return float(d.delays[f, (counts.deliveries - 1) % d.delays.shape[1]])
 
 
 @kernel

@@ -16,21 +16,22 @@ def _record(whole: str, real: str) -> np.dtype[Any]:
 
 
 PART = _record(
-    "pieces price piece_lead lead horizon last_planned keeps_age random_yield spare_pieces",
+    "pieces price piece_lead lead horizon last_planned keeps_age random_yield spare_pieces most_failures",
     "life_eoh life_starts shortest_eoh shortest_starts piece_price hazard_step",
 )
 # `shop` repairs it next, by order or by plan. `order` is its place among the plan's orders.
 SET = _record("state repairs missing spare order shop booked coming", "eoh starts ready")
 # `today` and `change` are its columns in the drawn calendar, and `slot` to `end` its slots.
 UNIT = _record("set today change slot end", "starts_per_eoh planned_eoh age fails_on left_eoh run_ends")
-# `set` goes in by the plan, and `leaves` comes out and goes to `shop`. `late` is its `order`, if that cannot be in time.
+# By the plan, `set` goes in, and `leaves` comes out for `shop`. `late` is its `order`, if that cannot be in time.
 SLOT = _record("at until planned set leaves shop late order", "")
 OFFER = _record("open usual days cost", "share")
 ORDER = _record("set pieces lead cost", "placed needed")
 LOT = _record("pieces order", "day")
 # What a future counts while it is played.
 COUNTS = _record(
-    "sets lots first_lot installs repairs deliveries spare_pieces failures uncovered extra_sets extra_pieces overflow",
+    "sets lots first_lot installs repairs deliveries spare_pieces "
+    "failures uncovered extra_sets extra_pieces unplanned overflow",
     "",
 )
 
@@ -61,5 +62,6 @@ class Outcome(NamedTuple):
     waits: Table  # by slot: the days without a set
     spares_used: Table  # by slot
     latest: Table  # by order: the last day on which placing it would have done
+    unplanned: Table  # likewise, for the first, second, ... set that a planned overhaul needed and no order gave
     spent: Table  # by year
     counts: Table

@@ -84,6 +84,20 @@ class Builder:
             np.minimum(years.astype(np.int64), self.years),
         )
 
+    def as_advised(self, model: Model, latest: Table, extra: Table) -> Model:
+        """With each order placed by its `latest` day, and one more set ordered on each `extra` day."""
+        orders, part = model.orders.copy(), self.part
+        orders["placed"] = np.clip(latest, 0, orders["placed"])
+        terms = {"lead": part.lead_days, "cost": cents(part.price)}
+        more_orders = (
+            terms | {"set": len(model.sets) + place, "placed": max(day, 0)} for place, day in enumerate(extra)
+        )
+        more_sets = ({"state": layout.SHELVED, "order": len(orders) + place} for place in range(len(extra)))
+        return model._replace(
+            orders=np.concatenate([orders, _table(layout.ORDER, more_orders)]),
+            sets=np.concatenate([model.sets, _table(layout.SET, more_sets)]),
+        )
+
     def _hazard(self) -> Hazard:
         chance = self.given.early_failure
         if chance is None and self.part.hazard:
@@ -98,6 +112,7 @@ class Builder:
             row["pieces"] for row in self.rows["piece_orders"]
         )
         return {
+            "most_failures": self.most_failures,
             "pieces": part.pieces,
             "price": cents(part.price),
             "piece_price": cents(part.cost_of_pieces(part.pieces)) / part.pieces,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantrel.engine.errors import DataError
+from plantrel.engine.spares.mixing import mixed
 from plantrel.engine.spares.options import Uncertainty
 from plantrel.engine.spares.problem import Problem
 from plantrel.engine.spares.risk import layout
@@ -15,6 +16,7 @@ from plantrel.engine.spares.risk.model import Builder
 from plantrel.engine.spares.scenario import Json
 
 Player = Callable[[Model, Scratch, Draws, Outcome], None]
+MOST_EXTRA_ORDERS = 30
 KEPT_BYTES = 200 * 2**20  # of draws, which the second pass would otherwise make again
 
 
@@ -39,20 +41,26 @@ def simulate(
     player: Player | None = None,
 ) -> PartRisk:
     """`index` is the part's place in the scenario. The benchmark gives another `player`."""
-    if player is None:
-        from plantrel.engine.spares.risk.kernel import play as player
-    built = Builder(problem.demands[index], problem.calendars, plan, given)
-    passes, model = _Passes(built, index, player, report), built.model()
-    as_planned = passes.play(model)
-    latest = np.quantile(as_planned.latest, 1 - given.service_level + 1e-12, axis=0, method="inverted_cdf")
-    orders, planned = model.orders.copy(), np.flatnonzero(model.slots["planned"])
-    orders["placed"] = np.clip(latest, 0, orders["placed"])
-    both = as_planned, passes.play(model._replace(orders=orders))
+    from plantrel.engine.spares.risk.kernel import play
+
+    demand = problem.demands[index]
+    for row in plan["mixes"]:
+        demand = mixed(demand, row["set"], row["from"]) if row["part"] == demand.part.code else demand
+    built = Builder(demand, problem.calendars, plan, given)
+    passes, model = _Passes(built, index, player or play, report), built.model()
+    as_planned, planned = passes.play(model), np.flatnonzero(model.slots["planned"])
+    latest, extra = (
+        np.quantile(days, 1 - given.service_level + 1e-12, axis=0, method="inverted_cdf")
+        for days in (as_planned.latest, as_planned.unplanned)
+    )
+    extra = np.sort(extra[np.isfinite(extra)])
+    both = as_planned, passes.play(built.as_advised(model, latest, extra))
     futures = Futures(np.array([each.waits[:, planned] > 0 for each in both]), np.array([each.spent for each in both]))
     figures = {
         "installs": list(_installs(built, planned, as_planned, futures.short)),
         "orders": list(_orders(built, latest, as_planned.latest, model.orders["placed"])),
-        "part": _tallies(built, as_planned.counts),
+        "part": _tallies(built, as_planned.counts)
+        | {"extra_orders": [problem.scenario.date_of(int(day)) for day in extra]},
     }
     return PartRisk(figures, futures)
 
@@ -65,8 +73,9 @@ class _Passes:
 
     def play(self, model: Model) -> Outcome:
         built, count = self.built, self.built.given.futures
-        installs = len(model.slots) + len(model.sets) + built.most_failures + 2
-        lots = len(model.lots) + len(model.orders) + installs
+        # The same in both passes, so that they share their draws.
+        installs = len(model.slots) + len(built.sets) + built.most_failures + 2
+        lots = len(model.lots) + len(built.orders) + MOST_EXTRA_ORDERS + installs
         scratch = Scratch(
             np.zeros(len(model.sets) + 2 * installs, layout.SET),
             model.units.copy(),
@@ -77,6 +86,7 @@ class _Passes:
             np.zeros((count, len(model.slots)), np.float32),
             np.zeros((count, len(model.slots)), np.int8),
             np.zeros((count, len(model.orders)), np.float32),
+            np.full((count, MOST_EXTRA_ORDERS), np.inf, np.float32),
             np.zeros((count, built.years + 1), np.int64),
             np.zeros(count, layout.COUNTS),
         )

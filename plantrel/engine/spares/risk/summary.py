@@ -8,7 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from plantrel.engine.numbers import counted, exact, in_words
-from plantrel.engine.spares.money import Money, in_full, money, total
+from plantrel.engine.spares.money import Money, in_whole, money, total
 from plantrel.engine.spares.options import FAILURE_EOH, USUAL_EARLY_FAILURE, Uncertainty
 from plantrel.engine.spares.problem import Problem
 from plantrel.engine.spares.risk.draws import interval_spread
@@ -104,18 +104,24 @@ def assumptions(problem: Problem, given: Uncertainty) -> Iterator[str]:
         yield f"Early failures of {in_words(modelled)} follow the life model."
     if len(modelled) < len(problem.scenario.parts):
         chance = _share(USUAL_EARLY_FAILURE if given.early_failure is None else given.early_failure)
-        yield f"{'Any other' if modelled else 'An installed'} set fails early with a chance of {chance} in {FAILURE_EOH:,} EOH."
+        which = "Any other" if modelled else "An installed"
+        yield f"{which} set fails early with a chance of {chance} in {FAILURE_EOH:,} EOH."
     yield "A set that fails is lost, and another is ordered that day. A shortage moves no overhaul."
 
 
 def _summary(result: Json) -> str:
-    low, high = (in_full(money(round(Decimal(result["total"][key]))), result["currency"]) for key in ("p10", "p90"))
-    text = (
-        f"With the plan's order dates, {result['short_overhauls']:.1f} of {counted(len(result['overhauls']), 'overhaul')} "
-        f"lack a set on average; with the dates for {_share(result['service_level'])} service, "
-        f"{result['short_overhauls_if_advised']:.1f} do."
+    low, high = (in_whole(result["total"][key], result["currency"]) for key in ("p10", "p90"))
+    extra = sum(len(part["extra_orders"]) for part in result["parts"])
+    advice = f"the dates for {_share(result['service_level'])} service" + f" and {counted(extra, 'extra set')}" * bool(
+        extra
     )
-    return text + f" Eight futures in ten cost from {low} to {high}." * bool(Decimal(result["total"]["p90"]))
+    text = (
+        f"With the plan's orders, {result['short_overhauls']:.1f} of {counted(len(result['overhauls']), 'overhaul')} "
+        f"lack a set on average; with {advice}, {result['short_overhauls_if_advised']:.1f} do."
+    )
+    return text + f" The plan costs from {low} to {high} in eight futures out of ten." * bool(
+        Decimal(result["total"]["p90"])
+    )
 
 
 def _warnings(result: Json) -> Iterator[str]:
@@ -127,8 +133,8 @@ def _warnings(result: Json) -> Iterator[str]:
         names[row["part"]] for row in result["installs"] if row["short_if_advised"] > allowance
     ):
         yield (
-            f"Ordering earlier does not by itself give {_share(level)} service for {in_words(exposed)}. What is "
-            "left comes from late repairs, lost pieces, failures and sets worn out early: try a spare set."
+            f"The advice does not by itself give {_share(level)} service for {in_words(exposed)}. What is left "
+            "comes from late repairs, lost pieces and failures: try a spare set."
         )
     if result["futures"] * (1 - level) < 20:
         yield "Few futures lie beyond this service level, so the advised dates are rough. Simulate more."
