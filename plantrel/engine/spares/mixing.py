@@ -24,8 +24,9 @@ def mixed(demand: Demand, taker_id: str, giver_id: str) -> Demand:
     """A mixed set has the life, and the repairs left, of its most worn piece."""
     stock = {each.id: each for each in demand.stock}
     taker, giver = stock.get(taker_id), stock.get(giver_id)
-    if not (taker and giver and (moved := min(demand.missing(taker), giver.pieces))):
+    if not (taker and giver and demand.missing(taker) and (giver.loose or demand.missing(giver))):
         return demand
+    moved = min(demand.missing(taker), giver.pieces)
     day, wear, repairs = max(taker.ready, giver.ready), taker.wear.worst(giver.wear), max(taker.repairs, giver.repairs)
     stock[taker.id] = replace(taker, pieces=taker.pieces + moved, ready=day, wear=wear, repairs=repairs)
     stock[giver.id] = replace(giver, pieces=giver.pieces - moved, ready=day)

@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.simulated_fleet import fleet
 from plantrel.engine.spares.optimiser import search
+from plantrel.engine.spares.optimiser.program import Program
 from tests.scenarios import MIXED_FLEET, cheapest, one_unit, planned, read, small, varied
 
 
@@ -77,11 +78,23 @@ def baskets():
 
 def test_rounded_runs_give_a_safe_plan_and_a_bound_that_holds(monkeypatch):
     exact = planned(baskets(), optimise=True, time_limit=2)
-    monkeypatch.setattr(search, "LARGEST_FLOW", 900)
+    monkeypatch.setattr(search, "VARIABLES_IN_A_SECOND", 700)
     rough = planned(baskets(), optimise=True, time_limit=2)
     assert "rounded them up" in rough["warnings"][-1]
     assert Decimal(rough["optimiser"]["lower_bound"]) <= Decimal(exact["discounted_cost"])
     assert Decimal(exact["optimiser"]["lower_bound"]) <= Decimal(rough["discounted_cost"])
+
+
+def test_the_plain_rule_finishes_a_dive_that_ran_out_of_time(monkeypatch):
+    whole_dive = Program.dive
+    monkeypatch.setattr(Program, "dive", lambda *given: whole_dive(*given)[: len(given[0].costs) // 2])
+    monkeypatch.setattr(search, "ROUNDS", search.ROUNDS[:1])
+    plan = planned(baskets(), optimise=True)
+    assert (plan["shortage_count"], plan["optimiser"]["plain"]["shortage_count"], plan["optimiser"]["gap"] > 0.01) == (
+        0,
+        1,
+        True,
+    )
 
 
 def test_without_time_it_gives_the_plain_plan_and_claims_nothing():

@@ -144,3 +144,8 @@ def test_parts_share_each_futures_overhaul_dates():
     document["sets"] += [each | {"part": "Q"} for each in document["sets"]]
     found = only(document, duty_spread=0.1, interval_spread=0.1)
     assert 0 < found["overhauls"][0]["short"] == found["installs"][0]["short"] == found["installs"][1]["short"]
+
+
+def test_a_run_that_is_drawn_longer_than_the_life_is_no_failure():
+    found = only(one_unit([1000], [IN_UNIT], horizon=1000, unit=DUTY, life_eoh=8000), interval_spread=0.3, futures=100)
+    assert found["parts"][0]["early_failures"] == 0

@@ -5,17 +5,19 @@ Sets of one grade are not told apart, so the program has no symmetry between the
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
 from plantrel.engine.spares.demand import Demand
-from plantrel.engine.spares.optimiser.grades import SPENT, Grades
-from plantrel.engine.spares.optimiser.program import Floats, Program
-from plantrel.engine.spares.rotation import Rotation
-from plantrel.engine.spares.scenario import UNWORN, PartSet, Repair
+from plantrel.engine.spares.optimiser.grades import SPENT, Grades, TooFine
+from plantrel.engine.spares.optimiser.program import Program
+from plantrel.engine.spares.scenario import UNWORN, Repair
 
 Source = int | str  # what comes out: the set of the slot of this index, or the set of this id
+STEPS = (0, 300, 200, 140, 100, 70, 50, 35, 25, 18, 12, 8, 5, 3, 2)
 UNPRICED_SET = 1e-4  # so that the fewest are bought even where they cost nothing
 
 
@@ -32,7 +34,7 @@ class Flow:
         self.installs: list[dict[Shelf | None, int]] = []  # by slot, the variable of each shelf; None is a new set
         self.repairs: dict[Source, list[tuple[int, Repair, Shelf]]] = defaultdict(list)
         self.shortages: list[int] = []
-        self.early_variables = 0  # how many decide the overhauls that can be short
+        self.variables_up_to: list[int] = []  # by slot, how many decide it and all before it
         self.opening: dict[str, Shelf] = {}  # of the sets whose shelf is not for the program to choose
         self._moves: dict[Shelf, list[tuple[int, int, int]]] = defaultdict(list)  # day, out or not, variable
         self._first_day: dict[Shelf, int] = {}
@@ -104,8 +106,7 @@ class Flow:
                     offers = part.offers(self.grades.repairs[grade] - 1)
                     sent = self._add_repairs(index, grade, offers, part.pieces, end)
                     self.program.require([*sent, *((variable, -1) for variable in variables)], high=0)
-            if slot.day < max(part.lead_days, part.piece_lead_days):
-                self.early_variables = len(self.program.costs)
+            self.variables_up_to.append(len(self.program.costs))
 
     def _balance_shelves(self) -> None:
         """Nothing leaves a shelf before it has arrived, and no set is repaired only to stay there."""
@@ -145,28 +146,10 @@ class Flow:
                     self.shortages += [variable] * early
 
 
-class Solved:
-    """The policy that follows a solution. Of equal sets it takes the one that has been ready longest."""
-
-    def __init__(self, flow: Flow, values: Floats) -> None:
-        self.opening = flow.opening
-        self.installs = [max(choices, key=lambda shelf: values[choices[shelf]]) for choices in flow.installs]
-        self.repairs = {
-            source: (offer, shelf)
-            for source, options in flow.repairs.items()
-            for variable, offer, shelf in options
-            if values[variable] > 0.5
-        }
-
-    def set_for(self, rotation: Rotation, index: int) -> PartSet | None:
-        if (wanted := self.installs[index]) is None:
-            return None
-        waiting = (each for each in rotation.shelf.values() if self._shelf_of(rotation, each) == wanted)
-        return min(waiting, key=lambda each: each.ready)
-
-    def repair_for(self, rotation: Rotation, part_set: PartSet, day: int) -> Repair | None:
-        return self.repairs.get(rotation.last_slot.get(part_set.id, part_set.id), (None,))[0]
-
-    def _shelf_of(self, rotation: Rotation, part_set: PartSet) -> Shelf:
-        source = rotation.last_slot.get(part_set.id, part_set.id)
-        return self.repairs[source][1] if source in self.repairs else self.opening[part_set.id]
+def flow_of(demand: Demand, rounding: Callable[[float], int], largest: float) -> Flow:
+    """With exact wear if it then has about `largest` variables at most, or else with runs rounded as finely as fits."""
+    per_grade = len(demand.slots) * (max((len(offers) for offers in demand.part.repairs), default=0) + 0.5)
+    for steps in STEPS:
+        with suppress(TooFine):
+            return Flow(demand, Grades(demand, largest / per_grade, steps, rounding))
+    return Flow(demand, Grades(demand, math.inf, 1, rounding))

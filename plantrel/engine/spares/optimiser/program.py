@@ -1,6 +1,7 @@
 """A mixed-integer program, gathered row by row and solved by HiGHS."""
 
 import math
+import time
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,13 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Terms = Iterable[tuple[int, float]]
+DIVE_WINDOW = 12
 
 
 class Solution(NamedTuple):
     values: Floats | None  # None if none was found
     bound: float  # on the objective; infinite if there is no solution
-    proven: bool
+    proven: bool  # it ended by itself, and not for lack of time
     reduced_costs: Floats | None = None
 
 
@@ -39,14 +42,42 @@ class Program:
         """With fractions allowed. On these flows the interior-point method is several times as fast as the simplex."""
         solver = self._solver(self._model(self.uppers), seconds, solver="ipx")
         solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return Solution(None, 0, False)
+        if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            return Solution(None, 0, status != highspy.HighsModelStatus.kTimeLimit)
         found, cost = solver.getSolution(), solver.getInfo().objective_function_value
         return Solution(np.array(found.col_value), cost, True, np.array(found.col_dual))
 
-    def solve(
-        self, seconds: float, gap: float = 0, free: NDArray[np.bool_] | None = None, start: Floats | None = None
-    ) -> Solution:
+    def dive(self, seconds: float, free: Mask) -> Floats:
+        """Rounds the relaxation in the order of the variables, which is that of time, solving it again after each.
+
+        Gives the values of as many variables, from the first, as it has made whole.
+        """
+        deadline, solver = time.monotonic() + seconds, self._solver(self._model(self.uppers), seconds, solver="ipx")
+        dropped, whole = np.flatnonzero(~free).astype(np.int32), np.array(self.whole)[free]
+        solver.deleteCols(len(dropped), dropped)
+
+        def solved() -> bool:
+            solver.run()
+            return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal) and time.monotonic() < deadline
+
+        possible = solved()
+        solver.setOptionValue("solver", "simplex")
+        found, columns, done = np.zeros(len(free)), np.flatnonzero(free), 0
+        while possible:
+            found[free] = values = np.array(solver.getSolution().col_value)
+            split = np.flatnonzero(whole & (np.abs(values - np.rint(values)) > 1e-6))[:DIVE_WINDOW]
+            if not split.size:
+                return found
+            done = columns[split[0]]
+            past, surest = np.flatnonzero(whole[: split[0]]).astype(np.int32), int(split[np.argmax(values[split])])
+            solver.changeColsBounds(len(past), past, np.rint(values[past]), np.rint(values[past]))
+            solver.changeColBounds(surest, 1, 1)
+            if not (possible := solved()):
+                solver.changeColBounds(surest, 0, 0)
+                possible = solved()
+        return found[:done]
+
+    def solve(self, seconds: float, gap: float = 0, free: Mask | None = None, start: Floats | None = None) -> Solution:
         """Variables that are not `free` stay at zero."""
         model = self._model(self.uppers if free is None else np.where(free, self.uppers, 0))
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger

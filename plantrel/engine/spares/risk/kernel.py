@@ -202,7 +202,8 @@ def _draw_failure(m: Model, d: Draws, counts: Row, f: int, unit: Row, day: float
     if breaks_at < m.hazard[last + 1] or age + run > m.part[0].life_eoh:
         while cell < last and m.hazard[cell + 1] < breaks_at:
             cell += 1
-        lasted = step * (cell + (breaks_at - m.hazard[cell]) / (m.hazard[cell + 1] - m.hazard[cell])) - age
+        rise = m.hazard[cell + 1] - m.hazard[cell]
+        lasted = step * (cell + (breaks_at - m.hazard[cell]) / rise) - age if rise > 0 else math.inf
         if lasted < run and unit.run_ends > day:
             unit.fails_on, unit.left_eoh = math.floor(day + (unit.run_ends - day) * lasted / run), run - lasted
 
