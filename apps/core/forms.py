@@ -56,7 +56,8 @@ class RecordForm(forms.ModelForm[Any]):
         self.fields["version"].required = instance.pk is not None
         for name, field in self.fields.items():
             if isinstance(field, RecordChoiceField):
-                field.queryset, field.qualified, field.empty_label = self._linkable(field), False, "—"
+                field.empty_label = None if isinstance(field, forms.ModelMultipleChoiceField) else "—"
+                field.queryset, field.qualified = self._linkable(field), False
             elif isinstance(self.initial.get(name), datetime):
                 self.initial[name] = self.initial[name].astimezone(instance.zone)
         for name, values in instance.suggestions().items():

@@ -11,7 +11,7 @@ ORDERS = Resource(
         *("supplier", "number", "order_by", "needed_on", "ordered_on", "due_on", "received_on", "plan", "line"),
         *("spare", "notes"),
     ),
-    columns=("title", "what", "plant", "state", "order_by", "due_on", "cost"),
+    columns=("order", "what", "plant", "state", "order_by", "due_on", "cost"),
     search=("number", "serial", "supplier", "part_type__name", "part_type__code", "part_set__serial", "notes"),
     filters=("state", "kind", "part_type"),
     link_filters=("part_set", "shop", "plan"),

@@ -41,7 +41,7 @@ def plan_download(run: Run, extension: str, plan: Plan | None = None) -> HttpRes
         return download(write_calendar(deadlines), name, "ics")
     facts = [f"Run {run.pk}", *_review(plan), *["Simulated data"] * run.simulated, *["Out of date"] * is_stale(run)]
     baseline, results = plan and baseline_of(plan), [result, *filter(None, [risk])]
-    extra = {"What moved": tables.changes_table(what_moved(baseline.run, run))} if baseline else {}
+    extra = tables.change_tables(what_moved(baseline.run, run)) if baseline else {}
     extra |= tables.risk_tables(risk) if risk else {}
     if extension == "xlsx":
         notes = [*tables.notes_table(results), *(["About", fact] for fact in facts)]

@@ -38,7 +38,7 @@ def report(
     as_text: Callable[[Any], str],
 ) -> bytes:
     """`results` are the plan, and then its risk if there is one."""
-    plan = results[0]
+    plan, tables = results[0], {"Shortages": (), "Budget": (), **tables}  # these two come first
     currency = [f"Amounts in {plan['currency']}"] * bool(plan["currency"])
     about = " · ".join([f"From {plan['as_of']} to {plan['horizon']}", *currency, *facts])
     body = [

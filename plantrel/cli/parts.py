@@ -36,6 +36,7 @@ PRINTED = (
     "Risk by overhaul",
     "Budget range",
     "Side by side",
+    "What changed",
     "What moved",
 )
 EXTENSIONS = (".xlsx", ".html", ".ics")
@@ -63,7 +64,7 @@ def plan_file(arguments: Namespace) -> None:
         names = [(arguments.against or arguments.file).name, str(what_if) or arguments.file.name]
         sheets |= {
             "Side by side": tables.comparison_table(result["comparison"], names),
-            "What moved": tables.changes_table(result["changes"]),
+            **tables.change_tables(result["changes"]),
         }
     result["ledger"] = ledger(problem.scenario, plan, arguments.ledger or "year")
     sheets = tables.plan_tables(plan) | {"Ledger": tables.ledger_table(result["ledger"])} | sheets

@@ -191,14 +191,17 @@ def movement(change: Json) -> str:
     )
 
 
-def changes_table(changes: Json) -> Table:
+def change_tables(changes: Json) -> dict[str, Table]:
     columns: dict[str, Column] = {
         "What": "what",
         "Change": movement,
         "Was due": _day("old_order_by"),
         "Now due": _day("order_by"),
     }
-    return _table(changes["lines"], columns | {"Why": lambda row: " ".join(row["why"])})
+    return {
+        "What changed": [["Cause"], *([text] for text in changes["causes"])],
+        "What moved": _table(changes["lines"], columns | {"Why": lambda row: " ".join(row["why"])}),
+    }
 
 
 def comparison_table(comparison: Json, names: list[str]) -> Table:

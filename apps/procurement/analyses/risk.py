@@ -51,7 +51,7 @@ def _percent(name: str, label: str, help_text: str = "") -> NumberField:
 
 class RiskParameters(ParametersForm):
     plan = RecordChoiceField(
-        Run.objects.none(), label="Plan", empty_label="Choose…", help_text="A finished parts_plan run."
+        Run.objects.none(), label="Plan", empty_label="Choose…", help_text="The run of a finished plan."
     )
     futures = TypedNumber(
         label="Futures", initial=USUAL.futures, min_value=RISK_RANGES["futures"][0], max_value=RISK_RANGES["futures"][1]
@@ -78,7 +78,6 @@ class RiskParameters(ParametersForm):
     def __init__(self, data: Any, user: User | None) -> None:
         super().__init__(data, user)
         offer_runs(self, "plan", PLAN.name)
-        self.fields["plan"].help_text = ""
 
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of("plan")

@@ -69,7 +69,7 @@ class Order(PartRecord):
         return f"Order {self.number or self.pk}" if self.pk else "A new order"
 
     @property
-    def title(self) -> str:
+    def order(self) -> str:
         return str(self)
 
     @property

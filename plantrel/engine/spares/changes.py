@@ -13,6 +13,8 @@ from plantrel.engine.spares.money import in_full, money
 from plantrel.engine.spares.purchases import identity, serves, what
 from plantrel.engine.spares.scenario import Json, Scenario
 
+CAUSES_PER_LINE = 2
+
 
 class Planned(NamedTuple):
     scenario: Scenario
@@ -22,7 +24,7 @@ class Planned(NamedTuple):
 def changes(old: Planned, new: Planned, ordered: Collection[int] = ()) -> Json:
     """`ordered` are the numbers of the old plan's lines that have been placed as orders since."""
     causes = Causes(old.scenario, new.scenario)
-    general = [*causes.general, *_method(old.plan, new.plan)]
+    general = [*_method(old.plan, new.plan), *causes.general]
     lines = [
         _change(line, None, "ordered", ["It has been ordered."])
         for line in old.plan["purchases"]
@@ -43,15 +45,22 @@ def changes(old: Planned, new: Planned, ordered: Collection[int] = ()) -> Json:
             or _overhaul(before) != _overhaul(after)
             or any(before[k] != after[k] for k in ("shop", "pieces"))
         )
-        behind = [*causes.of_part(line["part"]), *general] if rotated else causes.of_line(line)
+        behind = [*general, *causes.of_line(line), *causes.of_part(line["part"])] if rotated else causes.of_line(line)
         state = "changed" if before and after else "added" if after else "dropped"
-        lines.append(_change(before, after, state, [*direct, *behind]))
+        lines.append(_change(before, after, state, [*direct, *_briefly(behind)]))
     return {
         "causes": [*causes.all, *_method(old.plan, new.plan)],
         "lines": sorted(lines, key=lambda each: each["order_by"] or each["old_order_by"]),
         "unchanged": unchanged,
         "cost_change": money(Decimal(new.plan["cost"]) - Decimal(old.plan["cost"])),
     }
+
+
+def _briefly(causes: list[str]) -> list[str]:
+    """The nearest first. All of them are listed once, for the whole plan."""
+    distinct = list(dict.fromkeys(causes))
+    more = len(distinct) - CAUSES_PER_LINE
+    return distinct[:CAUSES_PER_LINE] + [f"{counted(more, 'more change')} may bear on it."] * (more > 0)
 
 
 def _overhaul(line: Json) -> tuple[object, object]:
@@ -128,5 +137,5 @@ def _change(before: Json | None, after: Json | None, state: str, why: list[str])
         "days": _days(old["order_by"], new["order_by"]) if old and new else None,
         "old_cost": old.get("cost"),
         "cost": new.get("cost"),
-        "why": list(dict.fromkeys(why)),
+        "why": why,
     }
