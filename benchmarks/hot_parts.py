@@ -1,6 +1,6 @@
 """The optimiser's gap at its default time limit, and the risk run beside a plain Python loop over the same model.
 
-    .venv/bin/python benchmarks/hot_parts.py [--seed N]
+    .venv/bin/python -m benchmarks.hot_parts [--seed N]
 
 The fleet is simulated: 8 units, 10 parts and 20 years. The risk is that of its optimised plan. Each way of playing
 it runs in a new process, and is timed from the plan to the summary, after its start-up.
@@ -12,9 +12,6 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks import plain_futures
 from benchmarks.simulated_fleet import fleet

@@ -7,8 +7,8 @@ from apps.core.models import Plant
 from apps.procurement.gathering.plant import rules_of
 from apps.procurement.gathering.reading import Reading
 from apps.procurement.gathering.units import UnitEntry
+from apps.procurement.meters import UnitMeters
 from apps.procurement.models import OverhaulRule
-from apps.procurement.stock import UnitMeters
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
 from plantrel.engine.spares.entries import Entry

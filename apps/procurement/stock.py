@@ -8,8 +8,8 @@ from functools import cached_property
 
 from apps.assets import history
 from apps.assets.models import PartSet, PartType, SetMovement, Unit
-from apps.assets.usage import meters_of
 from apps.core import clock
+from apps.procurement.meters import UnitMeters
 from apps.runs.kinds import Json
 from plantrel.engine.spares.history import Movement, Run, SetState
 from plantrel.engine.spares.scenario import Wear
@@ -22,63 +22,6 @@ PLACES = {
     "coming": "On its way",
     "scrapped": "Scrapped",
 }
-
-
-class UnitMeters:
-    """A unit's totals on any day, from its records up to `until`."""
-
-    def __init__(self, unit: Unit, until: date) -> None:
-        self.unit, self.meters = unit, meters_of(unit)
-        self.limit = clock.end_of_day(until, unit.zone).timestamp() if until < date.max else float("inf")
-        self.overhauls = list(unit.overhauls.order_by("start"))
-
-    def day_of(self, time: float) -> date:
-        return clock.local_day(time, self.unit.zone)
-
-    @cached_property
-    def read_at(self) -> float | None:
-        """The time of its latest known EOH."""
-        return max((time for time in self.meters["eoh"].times if time < self.limit), default=None)
-
-    def time_of(self, day: date) -> float:
-        """A unit does not run during an overhaul, so any day of one stands for its start."""
-        for each in self.overhauls:
-            if self.day_of(each.start.timestamp()) <= day <= self.day_of((each.end or each.start).timestamp()):
-                return each.start.timestamp()
-        return clock.start_of_day(max(day, self.unit.first_firing or day), self.unit.zone).timestamp()
-
-    def total(self, name: str, time: float) -> tuple[float | None, bool]:
-        """Also whether it is estimated, from the average rate, for lying more than a day outside the readings."""
-        meter = self.meters[name]
-        if (value := meter.at(time)) is not None or len(meter.times) < 2:
-            return value, False
-        rate, nearest = (
-            (meter.totals[-1] - meter.totals[0]) / (meter.times[-1] - meter.times[0]),
-            -(time > meter.times[0]),
-        )
-        return meter.totals[nearest] + rate * (time - meter.times[nearest]), abs(time - meter.times[nearest]) > 86_400
-
-    def run(
-        self, part: PartType, since: date, end: float, eoh: float | None = None, starts: float | None = None
-    ) -> Run:
-        """From the day that a set went in. `eoh` and `starts` are typed figures, which stand."""
-        gains, estimated, lacking = {"eoh": eoh, "starts": starts}, False, []
-        for name in [name for name, typed in gains.items() if typed is None]:
-            counts = name == "eoh" or bool(part.life_starts)
-            (first, early), (last, late) = (
-                (self.total(name, self.time_of(since)) if since > date.min else (None, False)),
-                self.total(name, end),
-            )
-            if first is None or last is None:
-                lacking += [name.replace("eoh", "EOH")] * counts
-            else:
-                gains[name], estimated = max(last - first, 0), estimated or (counts and (early or late))
-        cause = (
-            f"{self.unit} has too few readings of {' and '.join(lacking)}"
-            if since > date.min
-            else f"the day it went into {self.unit} is not given"
-        )
-        return Run(Wear(gains["eoh"] or 0, gains["starts"] or 0), estimated, cause * bool(lacking))
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,8 @@ def _uncertainty(arguments: Namespace) -> Uncertainty | None:
         if named := sorted(given.keys() & {*RISK_RANGES, "seed"}) + ["no_randomness"] * arguments.no_randomness:
             raise DataError(f"--{named[0].replace('_', '-')} goes with --risk.")
         return None
-    return Uncertainty(**(NO_RANDOMNESS if arguments.no_randomness else {}) | {"seed": secrets.randbits(32)} | given)
+    given.setdefault("seed", secrets.randbits(32))
+    return Uncertainty(**(NO_RANDOMNESS | given if arguments.no_randomness else given))
 
 
 def _problem(path: Path, what_if: WhatIf) -> Problem:

@@ -48,7 +48,7 @@ def as_text(value: Any) -> str:
     if isinstance(value, Chance):
         return probability(value)
     if isinstance(value, Decimal | Amount):
-        return (in_whole if abs(value) >= LARGE_AMOUNT else in_full)(Decimal(value))
+        return (in_whole if abs(Decimal(value)) >= LARGE_AMOUNT else in_full)(Decimal(value))
     if isinstance(value, bool):
         return "yes" if value else ""
     return f"{value:,.1f}" if isinstance(value, float) else "" if value is None else str(value)

@@ -5,25 +5,16 @@ from collections import Counter
 from typing import Any
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables.encodings import Undecodable, find_encoding
+from plantrel.formats.documents import document_text
 
-MOST_BYTES = 20 * 2**20
+MOST_MEGABYTES = 20
 
 
 def read_scenario(data: bytes) -> tuple[Any, list[str]]:
     """The document, and any remark on its encoding."""
-    if len(data) > MOST_BYTES:
-        raise DataError(f"A scenario is at most {MOST_BYTES // 2**20} MB.")
+    text, remarks = document_text(data, MOST_MEGABYTES, "This is not a scenario, which is JSON text.")
     try:
-        encoding = find_encoding(data, "")
-    except Undecodable as error:
-        raise DataError(f"{error.problem} Save the file as UTF-8.") from None
-    except DataError:
-        raise DataError("This is not a scenario, which is JSON text.") from None
-    try:
-        return json.loads(encoding.open(data).read(), object_pairs_hook=_without_repeats), [encoding.remark] * bool(
-            encoding.remark
-        )
+        return json.loads(text, object_pairs_hook=_without_repeats), remarks
     except json.JSONDecodeError as error:
         raise DataError(f"Line {error.lineno}: this is not valid JSON ({error.msg}).") from None
     except DataError:

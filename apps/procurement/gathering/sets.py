@@ -8,12 +8,11 @@ from apps.assets.models import PartType
 from apps.assets.models.scopes import scope_word
 from apps.procurement.gathering.parts import terms_for
 from apps.procurement.gathering.reading import Reading
+from apps.procurement.meters import USUAL_OVERHAUL, UnitMeters
 from apps.procurement.models import Order
-from apps.procurement.stock import Standing, UnitMeters
+from apps.procurement.stock import Standing
 from apps.runs.kinds import Json
 from plantrel.engine.spares.scenario import good_pieces
-
-OVERHAUL_DAYS = timedelta(days=30)  # a set that went in this shortly before an overhaul's logged start went in at it
 
 
 class SetEntries:
@@ -88,7 +87,7 @@ class SetEntries:
             if not self.part.changed_at or scope_word(one.scope or "none") in self.part.changed_at
         )
         for day in (meters.day_of(one.start.timestamp()) for one in changes):
-            if each.since + OVERHAUL_DAYS < day <= self.reading.as_of:
+            if each.since + USUAL_OVERHAUL < day <= self.reading.as_of:
                 self._warn(
                     each,
                     f"has been in {each.where} since before the overhaul of {day}. If it was changed, record that.",

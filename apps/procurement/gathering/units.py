@@ -7,8 +7,8 @@ from apps.assets.models.scopes import scope_word, scopes_in
 from apps.life.analyses import FIT
 from apps.logs.models import Overhaul
 from apps.procurement.gathering.reading import Reading
+from apps.procurement.meters import UnitMeters
 from apps.procurement.models import OverhaulRule
-from apps.procurement.stock import UnitMeters
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
 from plantrel.engine.life.fitting import fit
@@ -19,6 +19,13 @@ from plantrel.engine.spares.scenario import YEAR_DAYS
 
 SAME_OVERHAUL_DAYS = 60  # a logged overhaul this near a pinned date is that overhaul
 SHORTEST_SOUND_RATE_DAYS, FEWEST_INTERVALS = 30, 3
+
+
+def _days_of_running(start: Json | None, latest: Json | None) -> int:
+    """Between two totals, if EOH were added."""
+    if not (start and latest) or start["eoh"] is None or start["eoh"] >= latest["eoh"]:
+        return 0
+    return max((date.fromisoformat(latest["date"]) - date.fromisoformat(start["date"])).days, 0)
 
 
 class UnitEntry:
@@ -87,23 +94,8 @@ class UnitEntry:
             "first_reading": latest and self._totals(meter.times[0]),
         }
         for method in dict.fromkeys([self.rule.rate, "first_firing", "first_reading"]):
-            start = starts[method]
-            if (
-                latest
-                and start
-                and start["eoh"] is not None
-                and start["date"] < latest["date"]
-                and start["eoh"] < latest["eoh"]
-            ):
-                days = (date.fromisoformat(latest["date"]) - date.fromisoformat(start["date"])).days
-                if method != self.rule.rate:
-                    self._warn(
-                        f"has no rate {self.rule.get_rate_display().lower()}, so that since {start['date']} is used."
-                    )
-                if days < SHORTEST_SOUND_RATE_DAYS:
-                    self._warn(f"has its rate from only {counted(days, 'day')} of running. Give a planned duty.")
-                if (age := (self.reading.as_of - date.fromisoformat(latest["date"])).days) > YEAR_DAYS:
-                    self._warn(f"has had no meter reading for {age:,} days.")
+            if days := _days_of_running(start := starts[method], latest):
+                self._warn_of_rate(start["date"] * (method != self.rule.rate), days, latest["date"])
                 return {"rate": method} if method != "first_reading" else self._yearly(start, latest, days)
         self.reading.assumptions.append(
             f"{self.unit} has no meter readings and no planned duty. Each run adds its interval, "
@@ -111,10 +103,17 @@ class UnitEntry:
         )
         return {"rate": "pinned"}
 
+    def _warn_of_rate(self, other_start: str, days: int, read_on: str) -> None:
+        if other_start:
+            self._warn(f"has no rate {self.rule.get_rate_display().lower()}, so that since {other_start} is used.")
+        if days < SHORTEST_SOUND_RATE_DAYS:
+            self._warn(f"has its rate from only {counted(days, 'day')} of running. Give a planned duty.")
+        if (age := (self.reading.as_of - date.fromisoformat(read_on)).days) > YEAR_DAYS:
+            self._warn(f"has had no meter reading for {age:,} days.")
+
     def _yearly(self, start: Json, latest: Json, days: int) -> Json:
-        names = ["eoh"] + ["starts"] * (
-            self.rule.starts_per_year is None and None not in (start["starts"], latest["starts"])
-        )
+        counts_starts = self.rule.starts_per_year is None and None not in (start["starts"], latest["starts"])
+        names = ("eoh", "starts") if counts_starts else ("eoh",)
         return {f"{name}_per_year": (latest[name] - start[name]) * YEAR_DAYS / days for name in names}
 
     def _pins(self) -> list[Json]:
@@ -123,6 +122,8 @@ class UnitEntry:
         pins = {day: each.scope for day, each in self.logged.items() if day > as_of}
         for pin in self.unit.pinned_overhauls.all():
             near = next((day for day in self.logged if abs((day - pin.day).days) <= SAME_OVERHAUL_DAYS), None)
+            if near in pins:
+                pins[near] = pins[near] or pin.scope
             if pin.day > as_of and near is None:
                 pins[pin.day] = pin.scope
             elif pin.day > as_of and near != pin.day:

@@ -92,7 +92,7 @@ def _changes(part: Part, calendar: Calendar) -> list[int]:
             f"{part.name} is changed only at {in_words(part.changed_at, 'or')} overhauls, and the cycle of "
             f"{unit.name} has none. Give its cycle, or say which units the part fits."
         )
-    if math.isfinite(part.life.starts) and not calendar.overhauls[-1].run.starts:
+    if math.isfinite(part.life.starts) and not calendar.usual_run.starts:
         raise DataError(
             f"The life of {part.name} is limited in starts, and nothing tells how often {unit.name} starts."
         )
@@ -127,7 +127,7 @@ def _present_run(part_set: PartSet, part: Part, calendar: Calendar, change: int)
     if so_far is None:
         past = [scope in part.changed_at for scope in reversed(calendar.unit.cycle)]
         passed = past.index(True) if part.changed_at else 0
-        so_far = calendar.overhauls[0].run.plus(calendar.overhauls[-1].run.times(passed))
+        so_far = calendar.overhauls[0].run.plus(calendar.usual_run.times(passed))
     return so_far.plus(_between(calendar, 0, change))
 
 
@@ -154,6 +154,9 @@ def demand_warnings(demand: Demand) -> Iterator[str]:
                 f"Set {each.id} of {part.name} passes its life in {unit} before it is due to come out, at "
                 f"{each.wear.eoh:,.0f} EOH{starts}. Bring that overhaul forward."
             )
+    used = (each for each in demand.scenario.sets if each.part == part.code and each.wear.eoh and not each.wear.starts)
+    if math.isfinite(part.life.starts) and (uncounted := [each.id for each in used]):
+        yield f"{part.name} is limited in starts, and these sets have run with none counted: {in_words(uncounted)}."
     if empty := [unit for unit in units if unit not in demand.installed]:
         yield f"No set of {part.name} is in {in_words(empty)}, so none comes out at the first overhaul."
     if unoffered := [number for number, offers in enumerate(part.repairs, 1) if not offers]:

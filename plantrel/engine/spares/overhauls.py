@@ -29,6 +29,7 @@ class Calendar:
     unit: Unit
     overhauls: tuple[Overhaul, ...]  # reaching well beyond the horizon
     gap_days: float  # between two projected overhauls
+    usual_run: Wear
     first_exact: float  # the day of the first, before rounding
     overdue: bool
 
@@ -40,7 +41,7 @@ class Calendar:
         if unit.last_overhaul is not None:
             if since >= unit.last_overhaul:
                 return first.run.times(min((first.day - since) / min(first.day - unit.last_overhaul, self.gap_days), 1))
-            return first.run.plus(unit.usual_run.times((unit.last_overhaul - since) / self.gap_days))
+            return first.run.plus(self.usual_run.times((unit.last_overhaul - since) / self.gap_days))
         return None
 
 
@@ -67,8 +68,8 @@ def calendar_of(unit: Unit, scenario: Scenario) -> Calendar:
         if day <= scenario.horizon and len(overhauls) > MOST_OVERHAULS:
             raise DataError(f"{unit.name} would have over {MOST_OVERHAULS} overhauls. Is its interval in EOH?")
         due, before = exact + gap, usual
-        beyond += not real or day > LOOKAHEAD * scenario.horizon
-    return Calendar(unit, tuple(overhauls), gap, first_exact, overdue and unit.per_day is not None)
+        beyond += not (pin or pins) and (not real or day > LOOKAHEAD * scenario.horizon)
+    return Calendar(unit, tuple(overhauls), gap, usual, first_exact, overdue and unit.per_day is not None)
 
 
 def _usual_gap(unit: Unit) -> tuple[float, Wear]:
@@ -87,7 +88,9 @@ def _usual_gap(unit: Unit) -> tuple[float, Wear]:
             f"Nothing tells how fast {unit.name} runs. Give its planned EOH a year, or its first firing and a "
             "meter reading, or pin two overhauls."
         )
-    return sum(gaps) / len(gaps) if gaps else YEAR_DAYS, unit.usual_run
+    gap = sum(gaps) / len(gaps) if gaps else YEAR_DAYS
+    starts = unit.interval.starts if unit.starts_per_day is None else unit.starts_per_day * gap
+    return gap, Wear(unit.interval.eoh, starts if math.isfinite(starts) else 0)
 
 
 def _first_due(unit: Unit, gap: float, usual: Wear) -> tuple[float, Wear]:
@@ -140,6 +143,8 @@ def calendar_warnings(calendar: Calendar, scenario: Scenario) -> Iterator[str]:
     unit, first = calendar.unit, calendar.overhauls[0]
     if calendar.overdue and first.real and not first.pinned:
         yield f"{unit.name} has run its interval, so its overhaul is taken as tomorrow. Log it, or pin its date."
+    if math.isfinite(unit.interval.starts) and not calendar.usual_run.starts:
+        yield f"No starts are known for {unit.name}, so its interval in starts has no effect. Give its starts a year."
     for each in calendar.overhauls:
         if each.pinned and each.day <= scenario.horizon and not each.run.within(unit.interval.times(LONG_RUN)):
             yield (

@@ -103,8 +103,8 @@ class Unit:
     interval: Wear  # with infinite starts where they do not call for an overhaul
     pins: tuple[Pin, ...] = ()
     cycle: tuple[str, ...] = ()  # the scopes of its overhauls in turn, from the next
-    per_day: Wear | None = None  # without a rate, every run adds `usual_run`
-    usual_run: Wear = UNWORN
+    per_day: Wear | None = None  # without a rate, every run adds the interval
+    starts_per_day: float | None = None  # for a unit without a rate
     keeps_pinned_pace: bool = False  # without a rate: whether more overhauls follow the pinned ones
     last_overhaul: int | None = None
     read_on: int | None = None  # the day up to which `run_so_far` is known

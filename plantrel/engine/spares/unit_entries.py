@@ -48,7 +48,7 @@ def read_unit(entry: Entry, as_of: date) -> Unit:
         pins=tuple(pin for pin in pins if pin.day > 0),
         cycle=entry.get("cycle", list_of(name), ()),
         per_day=per_day,
-        usual_run=Wear(interval.eoh, interval.starts if math.isfinite(interval.starts) else 0),
+        starts_per_day=entry.get("starts_per_year", lambda value: amount(value) / YEAR_DAYS, None),
         keeps_pinned_pace=method == "pinned",
         last_overhaul=last.day if last else max((pin.day for pin in pins if pin.day <= 0), default=None),
         read_on=read_on,

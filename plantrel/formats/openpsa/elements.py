@@ -6,10 +6,9 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from plantrel.engine.errors import DataError
-from plantrel.formats.tables.encodings import Undecodable, find_encoding
-from plantrel.formats.tables.limits import MB
+from plantrel.formats.documents import document_text
 
-MAX_BYTES = 100 * MB
+MOST_MEGABYTES = 100
 BEFORE_DECLARATION = re.compile(r"\A(\s+)(<\?xml[^>]*>)")  # blank lines, which XML allows only after it
 
 
@@ -35,15 +34,11 @@ class Element:
 
 def decoded(file: str, data: bytes) -> tuple[str, list[str]]:
     """The text, and any remark on its encoding."""
-    if len(data) > MAX_BYTES:
-        raise DataError(f"{file}: the file is larger than the limit of {MAX_BYTES // MB} MB.")
     try:
-        encoding = find_encoding(data, "")
-    except Undecodable as error:
-        raise DataError(f"{file}: {error.problem} Save the file as UTF-8.") from None
-    except DataError:
-        raise DataError(f"{file}: this is not an Open-PSA file, which is XML text.") from None
-    return encoding.open(data).read(), [f"{file}: {encoding.remark}"] * bool(encoding.remark)
+        text, remarks = document_text(data, MOST_MEGABYTES, "this is not an Open-PSA file, which is XML text.")
+    except DataError as error:
+        raise DataError(f"{file}: {error}") from None
+    return text, [f"{file}: {remark}" for remark in remarks]
 
 
 def parse(file: str, text: str) -> Element:

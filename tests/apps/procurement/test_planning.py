@@ -247,3 +247,12 @@ def test_a_life_model_gives_the_early_failures_and_outdates_the_risk(site, warm_
         True,
         pytest.approx(2600 * 20 / 52000, abs=0.06),
     )
+
+
+def test_without_a_first_firing_the_rate_comes_from_the_readings_and_says_so(site, api):
+    change(site.unit, first_firing=None)
+    found = calendar(api, site.plant)
+    assert (found["days_between"], f"that since {site.on(-300)} is used" in found["warnings"][0]) == (
+        pytest.approx(400),
+        True,
+    )

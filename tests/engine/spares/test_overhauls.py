@@ -91,3 +91,19 @@ def test_a_unit_has_no_overhaul_after_it_retires():
 def test_a_calendar_that_cannot_be_told_is_refused(unit, cause):
     with pytest.raises(DataError, match=cause):
         overhauls(**unit)
+
+
+def test_starts_that_are_not_known_are_not_passed_over():
+    assert (
+        "interval in starts has no effect" in Problem.of(one_unit([], unit=DUTY | {"interval_starts": 600})).warnings[0]
+    )
+    problem = Problem.of(
+        one_unit([100, 500], [("A", {"eoh": 8000})], unit={"starts_per_year": 365.25}, life_starts=900)
+    )
+    assert (problem.overhauls[1]["run_starts"], "with none counted: A." in problem.warnings[0]) == (400, True)
+
+
+def test_the_last_run_is_known_however_many_other_overhauls_are_pinned_after_it():
+    document = one_unit([100], unit={"cycle": ["major", "minor"]}, horizon=200, changed_at=["major"], life_eoh=90000)
+    document["units"][0]["overhauls"] += [{"date": on(day), "scope": "other"} for day in range(500, 1300, 100)]
+    assert Problem.of(document).demands[0].slots[0].run.eoh == 80000

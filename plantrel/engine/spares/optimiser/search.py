@@ -129,14 +129,15 @@ class Search:
         relaxed, whole = self._relaxation, np.array(flow.program.whole)
         if relaxed.values is None or relaxed.reduced_costs is None:
             return None
-        free = relaxed.reduced_costs <= self._objective(flow) - relaxed.bound + 1e-7
+        free: Mask = relaxed.reduced_costs <= self._objective(flow) - relaxed.bound + 1e-7
         if math.isfinite(width):
             ranked = np.argsort(np.where(whole, relaxed.reduced_costs, np.inf), kind="stable")
             free[ranked[int(width * len(self.demand.slots)) :]] = False
         free[[choices[None] for choices in flow.installs]] = free[
             : max(flow.variables_up_to[: len(self._early)], default=0)
         ] = True
-        return free | ~whole | (relaxed.values > 1e-9) | (self._values is not None and self._values > 0.5)
+        free |= ~whole | (relaxed.values > 1e-9) | (self._values is not None and self._values > 0.5)
+        return free
 
     def _consider(self, flow: Flow, values: Floats | None) -> None:
         if values is None:

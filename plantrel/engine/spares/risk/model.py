@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from plantrel.engine import lazy_scipy
-from plantrel.engine.spares.demand import Demand
+from plantrel.engine.spares.demand import Demand, Slot
 from plantrel.engine.spares.options import FAILURE_EOH, USUAL_EARLY_FAILURE, Uncertainty
 from plantrel.engine.spares.overhauls import Calendar
 from plantrel.engine.spares.risk import layout
@@ -37,26 +37,27 @@ class Builder:
         self.years = len(plan["budget"])
         self.shops = list(dict.fromkeys(offer.shop for offers in self.part.repairs for offer in offers))
         self.repairs = {(row["set"], row["sent"]): self.shops.index(row["shop"]) for row in self.rows["repairs"]}
-        reach = self.scenario.horizon * (1.1 + DUTY_REACH * given.duty_spread)
-        slots = [*demand.slots, *(slot for slot in demand.later if slot.day <= reach)]
-        by_unit = {unit.name: [slot for slot in slots if slot.unit == unit.name] for unit in self.scenario.units}
-        self.slots = [slot for its in by_unit.values() for slot in its]
-        self.units = [
-            (place, calendars[name], its[-1].until + 1) for place, (name, its) in enumerate(by_unit.items()) if its
-        ]
-        self.today = dict(
-            zip(
-                (each.unit.name for _, each, _ in self.units),
-                np.cumsum([0, *(count + 1 for _, _, count in self.units)]),
-                strict=False,
-            )
-        )
+        self.slots: list[Slot] = []  # unit after unit
+        self.units: list[tuple[int, Calendar, int]] = []  # as `draw` takes them
+        self.today: dict[str, int] = {}  # each unit's first column in the drawn calendar
+        self._lay_out_units(calendars)
         bought = [PartSet(row["set"], "", self.part.pieces) for row in self.rows["orders"]]
         stock = [each for each in demand.stock if not each.loose]
         self.sets = [*demand.installed.values(), *stock, *demand.spares, *bought]
         self.index = {each.id: place for place, each in enumerate(self.sets)}
         self.spares = {row["set"] for row in plan["spares"] if row["part"] == self.part.code}
         self.hazard = self._hazard()
+
+    def _lay_out_units(self, calendars: Mapping[str, Calendar]) -> None:
+        """With the overhauls beyond the horizon that harder running could bring within it."""
+        reach, column = self.scenario.horizon * (1.1 + DUTY_REACH * self.given.duty_spread), 0
+        slots = [*self.demand.slots, *(slot for slot in self.demand.later if slot.day <= reach)]
+        for place, unit in enumerate(self.scenario.units):
+            if its := [slot for slot in slots if slot.unit == unit.name]:
+                count = its[-1].until + 1
+                self.slots += its
+                self.units.append((place, calendars[unit.name], count))
+                self.today[unit.name], column = column, column + count + 1
 
     @property
     def most_failures(self) -> int:
@@ -147,7 +148,7 @@ class Builder:
         }
 
     def _unit(self, calendar: Calendar) -> Json:
-        name, usual = calendar.unit.name, calendar.overhauls[-1].run
+        name, usual = calendar.unit.name, calendar.usual_run
         places = [place for place, slot in enumerate(self.slots) if slot.unit == name]
         first, inside = self.slots[places[0]], self.demand.installed.get(name)
         ahead = sum(each.ahead.eoh for each in calendar.overhauls[: first.at + 1])
