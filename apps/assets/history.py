@@ -67,9 +67,10 @@ def checked_at_the_end() -> Iterator[None]:
 
 def _opening(part: "PartType", record: "PartSet") -> SetState:
     serials = serials_in(record.piece_serials) or numbered(record.serial, record.pieces or part.pieces_per_set)
+    wear = Wear(record.eoh, record.starts)
     return SetState(
         record.serial,
-        [Piece(serial, Wear(record.eoh, record.starts), record.repairs) for serial in serials],
+        [Piece(serial, wear, record.repairs) for serial in serials],
         since=record.since or date.min,
         unit=str(record.installed_in or ""),
         awaits_repair=record.awaits_repair,

@@ -1,10 +1,12 @@
 """A whole plant as a scenario."""
 
 from datetime import date
+from functools import lru_cache
 
 from django.db.models import Q, QuerySet
 
 from apps.assets.models import PartType
+from apps.core import clock
 from apps.core.models import Plant
 from apps.procurement.gathering.parts import part_entry
 from apps.procurement.gathering.reading import Reading
@@ -24,12 +26,18 @@ def rules_of(plant: Plant, as_of: date) -> QuerySet[OverhaulRule]:
     )
 
 
+@lru_cache(2)
+def _stock(parts: tuple[PartType, ...], until: date, *_valid_while: object) -> Stock:
+    """Reading the meters is the slow part, and a list of runs asks of each plan whether it is out of date."""
+    return Stock(parts, until)
+
+
 class PlantScenario:
     def __init__(self, plant: Plant, reading: Reading) -> None:
         self.reading, self.rules = reading, list(rules_of(plant, reading.as_of))
         parts = plant.part_types.filter(Q(retired_on=None) | Q(retired_on__gt=reading.as_of)).order_by("name", "code")
         self.parts = list(parts.prefetch_related("repair_terms__shop", "part_fits"))
-        self.stock = Stock(self.parts, reading.until)
+        self.stock = _stock(tuple(self.parts), reading.until, plant.revision, clock.today(plant.zone))
         orders = plant.orders.exclude(state=Order.State.CANCELLED).select_related("shop").order_by("pk")
         self.placed = [order for order in orders if order.ordered_on and order.ordered_on <= reading.until]
         self.tables: dict[str, list[Json]] = {"parts": [], "units": [], "sets": [], "commitments": []}

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import reduce
 from itertools import groupby
 from typing import NamedTuple
 
@@ -24,8 +25,7 @@ class Run(NamedTuple):
     unknown: str = ""  # why it cannot be told
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(NamedTuple):
     serial: str
     wear: Wear = UNWORN
     repairs: int = 0
@@ -64,9 +64,7 @@ class SetState:
     @property
     def wear(self) -> Wear:
         """That of its most worn piece; for an installed set, when it went in."""
-        return (
-            Wear(*map(max, zip(UNWORN, *(piece.wear for piece in self.pieces), strict=True))) if self.pieces else UNWORN
-        )
+        return reduce(Wear.worst, {piece.wear for piece in self.pieces}, UNWORN)
 
     @property
     def repairs(self) -> int:
@@ -203,9 +201,9 @@ class History:
             each.pieces = [_after(piece, run) for piece in each.pieces]
             each.awaits_repair = not step.serviceable
         lost = self._take(each, step, self._count(step, each), most_worn=True)
-        each.scrapped += [replace(piece, scrapped_on=step.day) for piece in lost]
+        each.scrapped += [piece._replace(scrapped_on=step.day) for piece in lost]
         if step.kind == "return":
-            each.pieces = [replace(piece, repairs=piece.repairs + 1) for piece in each.pieces]
+            each.pieces = [piece._replace(repairs=piece.repairs + 1) for piece in each.pieces]
         if step.kind in ("install", "send"):
             each.awaits_repair = False
         if step.kind not in ("scrap", "retire") or (lost and not each.pieces):
@@ -228,5 +226,5 @@ class History:
 
 
 def _after(piece: Piece, run: Run) -> Piece:
-    doubts = {"estimated": piece.estimated or run.estimated, "unknown": piece.unknown or run.unknown}
-    return replace(piece, wear=piece.wear.plus(run.wear), **doubts)  # type: ignore[arg-type]
+    wear, estimated = piece.wear.plus(run.wear), piece.estimated or run.estimated
+    return Piece(piece.serial, wear, piece.repairs, estimated, piece.unknown or run.unknown)
