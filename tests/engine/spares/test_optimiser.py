@@ -34,6 +34,18 @@ def test_it_matches_exhaustive_search(seed):
         assert plan["optimiser"]["gap"] < 1e-5
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_search_for_large_programs_finds_the_same_and_its_bound_holds(seed, monkeypatch):
+    exact = planned(varied(seed), optimise=True)
+    monkeypatch.setattr(search, "SMALL_PROGRAM", 0)
+    plan, least = planned(varied(seed), optimise=True), float(exact["discounted_cost"])
+    assert (plan["shortage_count"], float(plan["discounted_cost"])) == (
+        exact["shortage_count"],
+        pytest.approx(least, rel=2e-4),
+    )
+    assert float(plan["optimiser"]["lower_bound"]) <= least + 0.05
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_it_is_never_dearer_or_shorter_than_the_plain_rule(seed):
     plain, best = (planned(varied(seed), optimise=optimise) for optimise in (False, True))
