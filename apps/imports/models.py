@@ -47,7 +47,7 @@ class Import(PlantScoped):
         return cls._default_manager.filter(allowed)
 
     def writable_by(self, user: User) -> bool:
-        return user.is_superuser or self.plant_id in user.plants_as(self.resource.model.writers)
+        return user.has_role(self.plant, self.resource.model.writers)
 
     @property
     def resource(self) -> Resource:

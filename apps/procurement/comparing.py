@@ -21,7 +21,7 @@ def planned(run: Run) -> Planned:
 
 
 def what_moved(old: Run, new: Run) -> Json:
-    placed = new.plant.orders.filter(pk__in=new.inputs["context"]["placed_orders"]).select_related("part_set")
+    placed = new.plant.orders.filter(pk__in=new.inputs["context"]["placed_orders"])
     ordered = {line.planned["line"] for line in matched(old, None, placed) if not line.lacking}
     return changes(planned(old), planned(new), ordered)
 

@@ -23,10 +23,8 @@ EXTENSIONS = ("xlsx", "html", "ics", "json")
 
 def plan_download(run: Run, extension: str, plan: Plan | None = None) -> HttpResponse:
     """With a `plan`, it also holds that plan's state, its advised dates, and what moved."""
-    name, risk = (
-        f"plan-{plan.pk}" if plan else f"run-{require_plan_run(run).pk}",
-        plan.risk_run.result if plan and plan.risk_run else None,
-    )
+    name = f"plan-{plan.pk}" if plan else f"run-{require_plan_run(run).pk}"
+    risk = plan.risk_run.result if plan and plan.risk_run else None
     result = run.result | {"purchases": with_advice(run.result["purchases"], risk)}
     if extension == "json":
         return download(

@@ -1,18 +1,19 @@
 """A plan's lines beside the orders that answer them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+
+from django.db.models import QuerySet
 
 from apps.core import clock
 from apps.procurement.models import Order, Plan
 from apps.procurement.stock import Standing, Stock
 from apps.runs.kinds import Json
 from apps.runs.models import Run
-from plantrel.engine.spares.money import money
+from plantrel.engine.spares.money import to_cents
 from plantrel.engine.spares.purchases import serves, what, with_advice
 
 SOON_DAYS = 90
@@ -74,7 +75,7 @@ class Line:
 
     @property
     def cost_lacking(self) -> Decimal:
-        return Decimal(money(Decimal(self.planned["cost"]) * self.lacking / self.wanted))
+        return to_cents(Decimal(self.planned["cost"]) * self.lacking / self.wanted)
 
     def as_json(self) -> Json:
         return self.planned | {
@@ -97,7 +98,7 @@ def lines_of(plan: Plan) -> list[Line]:
     return sorted(lines, key=lambda line: (list(STATUSES).index(line.status), line.planned["line"]))
 
 
-def matched(run: Run, risk_run: Run | None, orders: "Iterable[Order]") -> list[Line]:
+def matched(run: Run, risk_run: Run | None, orders: QuerySet[Order]) -> list[Line]:
     """An order answers the line that it was raised from, or else the first like it, unless the plan counted on it.
 
     So a new plan does not ask again for what is proposed under an old one, or was ordered by hand.
@@ -110,17 +111,14 @@ def matched(run: Run, risk_run: Run | None, orders: "Iterable[Order]") -> list[L
         kind = line.planned["kind"]
         alike[kind, line.part_id, line.planned["set"] if kind == "repair" else None].append(line)
     own_plans, counted = set(run.plans.values_list("pk", flat=True)), set(context["placed_orders"])
-    for order in sorted(
-        orders, key=lambda order: (order.plan_id not in own_plans, order.order_by or date.max, order.pk)
-    ):
+    orders = orders.select_related("part_set")
+    for order in sorted(orders, key=lambda each: (each.plan_id not in own_plans, each.order_by or date.max, each.pk)):
         repaired = order.part_set.serial if order.kind == Order.Kind.REPAIR and order.part_set else None
-        candidates, left = (
-            alike[order.kind, order.part_type_id, repaired],
-            (order.pieces or 1) * (order.pk not in counted),
-        )
+        left = 0 if order.pk in counted else order.pieces or 1
         own = order.line if order.plan_id in own_plans else None
         for line in sorted(
-            candidates, key=lambda line: (line.planned["line"] != own, line.planned["spare"] != order.spare)
+            alike[order.kind, order.part_type_id, repaired],
+            key=lambda line: (line.planned["line"] != own, line.planned["spare"] != order.spare),
         ):
             if taken := min(left, line.lacking):
                 line.orders.append(order)

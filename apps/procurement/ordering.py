@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from apps.assets.models import PartSet, SetMovement
+from apps.assets.models.sets import require_not_future
 from apps.core import clock
 from apps.core.errors import Outdated, Refusal
 from apps.core.models import User
@@ -16,7 +17,7 @@ from apps.procurement.gathering.parts import terms_for
 from apps.procurement.lines import Line, lines_of
 from apps.procurement.models import Order, Plan
 from apps.procurement.reviewing import require_buyer
-from apps.procurement.stock import Standing, Stock
+from apps.procurement.stock import Standing, standing_of
 from plantrel.engine.numbers import in_words
 from plantrel.engine.spares.purchases import serves
 
@@ -101,7 +102,7 @@ def expected_delivery(order: Order, ordered_on: date) -> date | None:
 
 def _standing(order: Order) -> Standing:
     assert order.part_set
-    return Stock([order.part_type]).standings[order.part_set.pk]
+    return standing_of(order.part_set)
 
 
 def _become(state: str) -> Callable[[User | None, Order], None]:
@@ -124,11 +125,8 @@ def _place(
     """A set that is waiting for this repair is sent with it."""
     order.state, order.ordered_on = State.ORDERED, (day := ordered_on or clock.today(order.zone))
     order.due_on = due_on or expected_delivery(order, day)
-    order.cost, order.supplier, order.number = (
-        order.cost if cost is None else cost,
-        supplier or order.supplier,
-        number or order.number,
-    )
+    order.cost = order.cost if cost is None else cost
+    order.supplier, order.number = supplier or order.supplier, number or order.number
     if order.kind == Kind.REPAIR:
         standing = _standing(order)
         if standing.place == "scrapped" or standing.state.shop not in ("", str(order.shop)):
@@ -147,8 +145,7 @@ def _receive(
     piece_serials: str = "",
 ) -> None:
     order.state, order.received_on = State.RECEIVED, (day := received_on or clock.today(order.zone))
-    if day > clock.today(order.zone):
-        raise ValidationError({"received_on": f"{day} is in the future. Record it once it is done."})
+    require_not_future(order, "received_on", "Record it once it is done.")  # before a set or a movement takes that day
     if order.kind == Kind.REPAIR:
         order.receipt = _move(
             actor, order, SetMovement.Kind.RETURN, day, pieces=lost_pieces or None, piece_serials=piece_serials
@@ -182,13 +179,8 @@ def _back(actor: User | None, order: Order) -> None:
         order.part_set = order.part_set if order.kind == Kind.REPAIR else None
         order.state, order.received_on, order.receipt = State.ORDERED, None, None
     elif order.state == State.ORDERED:
-        made, order.state, order.ordered_on, order.due_on, order.sending = (
-            order.sending,
-            State.APPROVED,
-            None,
-            None,
-            None,
-        )
+        made, order.state = order.sending, State.APPROVED
+        order.ordered_on = order.due_on = order.sending = None
     else:
         order.state = State.ORDERED if order.ordered_on else State.PROPOSED
     save_record(actor, order, "A step taken back")

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from apps.core import clock
 from apps.core.models import Plant
 from apps.procurement.catalogue import ORDERS, PLANS
 from apps.procurement.lines import Line, lines_of
@@ -50,7 +49,3 @@ class Desk:
         costs = {name: [line.planned["cost"] for line in lines] for name, lines in groups.items()}
         costs["on_order"] = [order.cost or "0" for order in self.orders if order.ordered_on]
         return {name: {"count": len(each), "cost": total(each)} for name, each in costs.items()}
-
-    @property
-    def today(self) -> date:
-        return clock.today(self.plant.zone)

@@ -14,7 +14,7 @@ from apps.runs.services import is_stale
 
 
 def is_buyer(user: User, plant: Plant) -> bool:
-    return user.is_superuser or plant.pk in user.plants_as(BUYERS)
+    return user.has_role(plant, BUYERS)
 
 
 def require_buyer(actor: User | None, plant: Plant, deed: str) -> None:

@@ -158,3 +158,7 @@ def standings_of(sets: Iterable[PartSet]) -> dict[int, Standing]:
     sets = list(sets)
     found = Stock(each.part_type for each in sets).standings
     return {each.pk: found[each.pk] for each in sets}
+
+
+def standing_of(record: PartSet) -> Standing:
+    return standings_of([record])[record.pk]

@@ -9,7 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api.serializers import ScopedSerializer, StrictInput
+from apps.core.api.serializers import ScopedSerializer, StrictInput, given_in
 from apps.core.api.viewsets import ListingViewSet, download_action
 from apps.core.errors import messages_by_field
 from apps.core.requests import user_of
@@ -65,14 +65,13 @@ class RunViewSet(ListingViewSet):
 
     @extend_schema(request=NewRunSerializer, responses={202: RunDetailSerializer})
     def create(self, request: Request) -> Response:
-        new = NewRunSerializer(data=request.data)
-        new.is_valid(raise_exception=True)
-        kind, user = KINDS[new.validated_data["kind"]], user_of(request)
+        new = given_in(request, NewRunSerializer)
+        kind, user = KINDS[new["kind"]], user_of(request)
         try:
-            parameters = kind.form.from_json(new.validated_data["parameters"], user).parameters()
+            parameters = kind.form.from_json(new["parameters"], user).parameters()
         except ValidationError as error:
             raise serializers.ValidationError({"parameters": messages_by_field(error)}) from None
-        return self._accepted(services.submit(user, kind, parameters, new.validated_data.get("seed")))
+        return self._accepted(services.submit(user, kind, parameters, new.get("seed")))
 
     @extend_schema(
         parameters=[

@@ -20,6 +20,10 @@ def rounded(value: float | None, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
 def probability(share: float | None) -> str:
     """As a percentage, with the digits that keep a chance near 0 or 1 apart from certainty."""
     if share is None:

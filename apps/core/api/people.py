@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import credentials, services
-from apps.core.api.serializers import ScopedSerializer, StrictInput
+from apps.core.api.serializers import ScopedSerializer, StrictInput, given_in
 from apps.core.models import Token, User
 from apps.core.requests import user_of
 
@@ -71,9 +71,8 @@ class MeView(APIView):
     @extend_schema(request=PasswordChangeSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
         """Change your password."""
-        change = PasswordChangeSerializer(data=request.data)
-        change.is_valid(raise_exception=True)
-        if not user_of(request).check_password(change.validated_data["old_password"]):
+        change = given_in(request, PasswordChangeSerializer)
+        if not user_of(request).check_password(change["old_password"]):
             raise serializers.ValidationError({"old_password": ["This is not your password."]})
-        credentials.change_own_password(user_of(request), change.validated_data["new_password"])
+        credentials.change_own_password(user_of(request), change["new_password"])
         return Response(status=204)

@@ -83,8 +83,7 @@ class PlantScoped(models.Model):
         return ZoneInfo(plant.timezone if plant else "UTC")
 
     def writable_by(self, user: "User") -> bool:
-        plant = self.owning_plant
-        return user.is_superuser or (plant is not None and plant.pk in user.plants_as(self.writers))
+        return user.has_role(self.owning_plant, self.writers)
 
 
 class Record(PlantScoped):

@@ -45,6 +45,9 @@ class User(AbstractBaseUser, Record):
     def plants_as(self, roles: frozenset[Role]) -> list[int]:
         return [plant for plant, role in self.roles.items() if role in roles]
 
+    def has_role(self, plant: Plant | None, roles: frozenset[Role]) -> bool:
+        return self.is_superuser or (plant is not None and plant.pk in self.plants_as(roles))
+
     @property
     def is_analyst(self) -> bool:
         return self.is_superuser or bool(self.plants_as(ANALYSTS))

@@ -13,6 +13,7 @@ from plantrel.engine import numbers
 
 register = template.Library()
 register.filter("rounded", numbers.rounded)
+register.filter("percent", numbers.percent)
 register.filter("exact", numbers.exact)
 register.filter("differences", display.differences)
 
@@ -37,11 +38,6 @@ def shown(record: PlantScoped, name: str, link: bool = True) -> str:
 @register.simple_tag
 def route(listing: Any, action: str, *args: Any) -> str:
     return reverse(f"{listing.name}-{action}", args=args)
-
-
-@register.filter
-def percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
 
 
 @register.filter

@@ -31,7 +31,7 @@ def record_page(request: HttpRequest, resource: Resource, pk: int) -> HttpRespon
         "record": record,
         "record_type": resource.model._meta.label_lower,
         "writable": record.writable_by(user),
-        "analyst": user.is_superuser or getattr(record.owning_plant, "pk", None) in user.plants_as(ANALYSTS),
+        "analyst": user.has_role(record.owning_plant, ANALYSTS),
         "facts": [(name, resource.label(name)) for name in resource.fields if name not in resource.bulky],
         "related": list(_related(record, user)),
         "changes": changes[:5],
@@ -55,7 +55,7 @@ def _related(record: Record, user: User) -> Iterator[dict[str, Any]]:
         links = {name: name for name in (*resource.filters, *resource.link_filters)}
         if isinstance(record, Plant) and resource.model.plant_path:
             links = {"plant": resource.model.plant_path}
-        readable = user.is_superuser or (plant and plant.pk in user.plants_as(resource.model.readers))
+        readable = user.has_role(plant, resource.model.readers)
         for name, lookup in links.items():
             if readable and (name == "plant" or resource.linked_model(name) is type(record)):
                 yield {

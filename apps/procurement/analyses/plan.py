@@ -2,7 +2,6 @@
 
 from dataclasses import fields
 from datetime import date
-from decimal import Decimal
 from importlib import import_module
 from typing import Any
 
@@ -108,7 +107,7 @@ def gather(parameters: Json, earlier: Json | None) -> Inputs:
             "what_if": str(what_if),
             "placed_orders": [order.pk for order in records.placed],
             "part_ids": {part.code: part.pk for part in records.parts},
-            "preview": None if earlier or reading.obstacles else _preview(what_if.applied_to, scenario, reading),
+            "preview": None if earlier or reading.obstacles else _preview(what_if, scenario, reading),
             "assumptions": reading.assumptions,
             "warnings": reading.warnings,
         },
@@ -125,10 +124,10 @@ def _require_prices(records: PlantScenario, reading: Reading) -> None:
             )
 
 
-def _preview(change: Any, scenario: Json, reading: Reading) -> Json | None:
+def _preview(what_if: WhatIf, scenario: Json, reading: Reading) -> Json | None:
     """Also finds out now, and not on the worker, whether the records admit a plan."""
     try:
-        problem = Problem.of(change(scenario))
+        problem = Problem.of(what_if.applied_to(scenario))
     except DataError as error:
         reading.obstacles.append(str(error))
         return None
@@ -136,7 +135,7 @@ def _preview(change: Any, scenario: Json, reading: Reading) -> Json | None:
     overhauls = problem.overhauls
     return {
         "units": [
-            {"name": name, "interval_eoh": calendar.unit.interval.eoh, "days_between": calendar.gap_days}
+            {"name": name, "interval_eoh": calendar.unit.interval.eoh}
             | {"overhauls": [row["date"] for row in overhauls if row["unit"] == name]}
             for name, calendar in problem.calendars.items()
         ],
@@ -147,7 +146,7 @@ def _preview(change: Any, scenario: Json, reading: Reading) -> Json | None:
                 "installed": len(each.installed),
                 "others": len(each.stock),
             }
-            | {"spares": len(each.spares), "lead_days": each.part.lead_days, "price": str(Decimal(each.part.price))}
+            | {"spares": len(each.spares), "lead_days": each.part.lead_days, "price": str(each.part.price)}
             for each in problem.demands
         ],
     }

@@ -14,7 +14,7 @@ from apps.core.api.viewsets import RecordViewSet, serializer_for
 from apps.core.errors import messages_by_field
 from apps.core.requests import user_of
 from apps.core.resources import RESOURCES
-from apps.procurement.stock import standings_of
+from apps.procurement.stock import standing_of, standings_of
 
 MovementSerializer = serializer_for(SetMovement)
 MOST_AT_ONCE = 500
@@ -37,7 +37,7 @@ class PartSetViewSet(RecordViewSet):
     @action(detail=True)
     def state(self, request: Request, pk: str) -> Response:
         """Where it is now and the life that it has used, with each of its pieces."""
-        [standing] = standings_of([self.get_object()]).values()
+        standing = standing_of(self.get_object())
         return Response(standing.as_json() | {"piece_list": standing.pieces})
 
 

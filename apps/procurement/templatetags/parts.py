@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,9 +10,9 @@ from apps.core.models import User
 from apps.procurement import ordering
 from apps.procurement.analyses import PLAN, RISK
 from apps.procurement.comparing import planned
-from apps.procurement.models import Order
-from apps.procurement.reviewing import approved_plan, is_buyer
-from apps.procurement.stock import Standing, standings_of
+from apps.procurement.models import Order, Plan
+from apps.procurement.reviewing import is_buyer
+from apps.procurement.stock import standing_of, standings_of
 from apps.procurement.views.orders import STEP_WORDS
 from apps.runs.kinds import Json
 from apps.runs.models import Run
@@ -36,6 +36,8 @@ for function in (
     tables.budget_table,
 ):
     register.filter(function.__name__, function)
+register.simple_tag(standing_of)
+register.simple_tag(standings_of)
 
 
 @register.filter
@@ -73,16 +75,6 @@ def kinds_taking(field_name: str) -> str:
 
 
 @register.simple_tag
-def standings(sets: Iterable[PartSet]) -> dict[int, Standing]:
-    return standings_of(sets)
-
-
-@register.simple_tag
-def standing_of(record: PartSet) -> Standing:
-    return standings_of([record])[record.pk]
-
-
-@register.simple_tag
 def movements_of(record: PartSet) -> list[SetMovement]:
     """The latest first, with the mixes in which it gave pieces."""
     rows = SetMovement.objects.filter(part_set=record) | SetMovement.objects.filter(source=record)
@@ -104,12 +96,13 @@ def steps_for(order: Order, user: User) -> list[tuple[str, str]]:
 def around(run: Run) -> Json:
     """What has been done with a plan run, and the run to compare it with."""
     finished = run.plant.runs.filter(state=Run.State.SUCCEEDED).only("pk")
-    approved, what_if = approved_plan(run.plant), run.inputs["context"]["what_if"]
+    approved = finished.filter(plans__state=Plan.State.APPROVED).exclude(pk=run.pk).first()
+    what_if = run.inputs["context"]["what_if"]
     earlier = finished.filter(kind=PLAN.name, pk__lt=run.pk, inputs__context__what_if="").first()
     return {
         "risks": finished.filter(kind=RISK.name, subject=run.reference, parameters__randomness="on")[:10],
         "plan": run.plans.first(),
-        "baseline": approved.run if approved and approved.run_id != run.pk and not what_if else earlier,
+        "baseline": approved if approved and not what_if else earlier,
     }
 
 
@@ -120,6 +113,7 @@ def one_part(context: template.Context, run: Run) -> Json:
     place = next((place for place, each in enumerate(plan["parts"]) if each["part"] == query.get("part")), 0)
     code, period = plan["parts"][place]["part"], query.get("period") if query.get("period") in PERIODS else "year"
     own = plan | {name: [row for row in plan[name] if row["part"] == code] for name in ("installs", "mixes")}
+    scenario = planned(run).scenario
     return {
         **plan["parts"][place],
         "gantt": run.figures[place + 1],
@@ -129,5 +123,5 @@ def one_part(context: template.Context, run: Run) -> Json:
         },
         "period": period,
         "periods": PERIODS,
-        "ledger": [row for row in ledger(*planned(run), period) if row["part"] == code],
+        "ledger": ledger(replace(scenario, parts=(scenario.parts[place],)), plan, period),
     }

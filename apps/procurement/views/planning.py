@@ -1,12 +1,10 @@
 """The engineer's pages: the overhaul calendar, setting up a plan, and comparing plans."""
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from apps.core.errors import Refusal
 from apps.core.fields import DayField, RecordsChoiceField, TypedNumber
 from apps.core.requests import user_of
 from apps.procurement.analyses import PLAN
@@ -49,8 +47,7 @@ def calendar(request: HttpRequest) -> HttpResponse:
         "units": units,
         "back": request.get_full_path(),
         "without_rule": plant.units.filter(retired_on=None, overhaul_rules=None) if plant else [],
-        "writable": plant
-        and (user_of(request).is_superuser or plant.pk in user_of(request).plants_as(OverhaulRule.writers)),
+        "writable": user_of(request).has_role(plant, OverhaulRule.writers),
     }
     return render(request, "procurement/calendar.html", context)
 
@@ -77,8 +74,6 @@ def comparison(request: HttpRequest) -> HttpResponse:
 @require_safe
 def export(request: HttpRequest, pk: str, extension: str) -> HttpResponse:
     run = get_object_or_404(Run.visible_to(user_of(request)), pk=pk)
-    try:
+    with refusals_as_messages(request):
         return plan_download(run, extension)
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
-        return redirect(run)
+    return redirect(run)

@@ -1,6 +1,5 @@
 """The way in: a checked plan for a whole scenario, as JSON."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -67,7 +66,7 @@ def make_plan(problem: Problem, settings: Planning, report: Callable[[float], No
 
 
 def _tables(rotations: Sequence[Rotation]) -> dict[str, list[Json]]:
-    tables = defaultdict(list)
+    tables = {}
     for name in TABLES:
         rows = (row for rotation in rotations for row in rotation.tables[name])
         tables[name] = sorted(rows, key=lambda row: row.get("order_by") or row.get("sent") or row.get("date", ""))

@@ -133,9 +133,8 @@ class Search:
         if math.isfinite(width):
             ranked = np.argsort(np.where(whole, relaxed.reduced_costs, np.inf), kind="stable")
             free[ranked[int(width * len(self.demand.slots)) :]] = False
-        free[[choices[None] for choices in flow.installs]] = free[
-            : max(flow.variables_up_to[: len(self._early)], default=0)
-        ] = True
+        free[[choices[None] for choices in flow.installs]] = True  # so that a new set can always stand in
+        free[: max(flow.variables_up_to[: len(self._early)], default=0)] = True  # and shortages can be avoided
         free |= ~whole | (relaxed.values > 1e-9) | (self._values is not None and self._values > 0.5)
         return free
 

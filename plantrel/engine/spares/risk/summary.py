@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from plantrel.engine.numbers import counted, exact, in_words
+from plantrel.engine.numbers import counted, exact, in_words, percent
 from plantrel.engine.spares.money import Money, in_whole, money, total
 from plantrel.engine.spares.options import FAILURE_EOH, USUAL_EARLY_FAILURE, Uncertainty
 from plantrel.engine.spares.problem import Problem
@@ -76,10 +76,6 @@ def _money(in_cents: int) -> Money:
     return money(Decimal(int(in_cents)) / 100)
 
 
-def _share(value: float) -> str:
-    return f"{100 * value:.3g}%"
-
-
 def assumptions(problem: Problem, given: Uncertainty) -> Iterator[str]:
     yield (
         "Orders are placed on the plan's dates, and the plan is never made again. Planning anew each year "
@@ -91,19 +87,19 @@ def assumptions(problem: Problem, given: Uncertainty) -> Iterator[str]:
     )
     spreads = defaultdict(list)
     for name, calendar in problem.calendars.items():
-        spreads[_share(interval_spread(given, calendar))].append(name)
+        spreads[percent(interval_spread(given, calendar))].append(name)
     intervals = in_words(
         f"{spread} for {in_words(names)}" if len(spreads) > 1 else spread for spread, names in spreads.items()
     )
     yield (
-        f"Standard deviations: duty {_share(given.duty_spread)}, each overhaul interval {intervals}, repair time "
-        f"{_share(given.repair_spread)}. Deliveries are {exact(given.delay_days)} days late on average."
+        f"Standard deviations: duty {percent(given.duty_spread)}, each overhaul interval {intervals}, repair time "
+        f"{percent(given.repair_spread)}. Deliveries are {exact(given.delay_days)} days late on average."
     )
     modelled = [part.name for part in problem.scenario.parts if part.hazard and given.early_failure is None]
     if modelled:
         yield f"Early failures of {in_words(modelled)} follow the life model."
     if len(modelled) < len(problem.scenario.parts):
-        chance = _share(USUAL_EARLY_FAILURE if given.early_failure is None else given.early_failure)
+        chance = percent(USUAL_EARLY_FAILURE if given.early_failure is None else given.early_failure)
         which = "Any other" if modelled else "An installed"
         yield f"{which} set fails early with a chance of {chance} in {FAILURE_EOH:,} EOH."
     yield "A set that fails is lost, and another is ordered that day. A shortage moves no overhaul."
@@ -112,16 +108,16 @@ def assumptions(problem: Problem, given: Uncertainty) -> Iterator[str]:
 def _summary(result: Json) -> str:
     low, high = (in_whole(result["total"][key], result["currency"]) for key in ("p10", "p90"))
     extra = sum(len(part["extra_orders"]) for part in result["parts"])
-    advice = f"the dates for {_share(result['service_level'])} service" + f" and {counted(extra, 'extra set')}" * bool(
-        extra
-    )
+    advice = f"the dates for {percent(result['service_level'])} service"
+    if extra:
+        advice += f" and {counted(extra, 'extra set')}"
     text = (
         f"With the plan's orders, {result['short_overhauls']:.1f} of {counted(len(result['overhauls']), 'overhaul')} "
         f"lack a set on average; with {advice}, {result['short_overhauls_if_advised']:.1f} do."
     )
-    return text + f" The plan costs from {low} to {high} in eight futures out of ten." * bool(
-        Decimal(result["total"]["p90"])
-    )
+    if Decimal(result["total"]["p90"]):
+        text += f" The plan costs from {low} to {high} in eight futures out of ten."
+    return text
 
 
 def _warnings(result: Json) -> Iterator[str]:
@@ -133,7 +129,7 @@ def _warnings(result: Json) -> Iterator[str]:
         names[row["part"]] for row in result["installs"] if row["short_if_advised"] > allowance
     ):
         yield (
-            f"The advice does not by itself give {_share(level)} service for {in_words(exposed)}. What is left "
+            f"The advice does not by itself give {percent(level)} service for {in_words(exposed)}. What is left "
             "comes from late repairs, lost pieces and failures: try a spare set."
         )
     if result["futures"] * (1 - level) < 20:
