@@ -40,7 +40,7 @@ def contents(data, **options):
         '\n unit , note ,\n,,\n ="007" , "石門, 1\nA & B",\n\n\x1a'.encode(),
         workbook([[], [], ["", "", *ROWS[0]], ["", "", *ROWS[1]]]),
     ],
-    ids=lambda data: str(len(data)),
+    ids=lambda data: "",  # numbered: a workbook holds the time of writing, so even its length varies
 )
 def test_every_way_of_saving_gives_the_same_table(data):
     assert contents(data) == ROWS
