@@ -4,6 +4,8 @@ A key is a field, or `type.field` where one type differs. Earlier names win. Cas
 punctuation do not count. LIKELY names are applied only where a person reviews the proposal.
 """
 
+from plantrel.formats.inspections import ACTION_WORDS, NO, RESULT_WORDS, YES
+
 _UNIT = (
     "unit name|unit id|unit no|unit number|generating unit|turbine|turbine id|resource id|asset|"
     "機組|機組名稱|機組別|機組編號|機組代號|機別|机组|号機|호기|호기명|발전호기|발전기명|유닛|발전기"
@@ -104,7 +106,6 @@ GADS_CODES = {
 }
 _FORCED = "forced|unplanned|unscheduled|強迫|非計畫|非計劃|강제|불시"
 _PLANNED = "planned|scheduled|計畫|計劃|계획"
-_YES, _NO = "yes|y|true|t|1|是|有|예|네", "no|n|false|f|0|否|아니오|아니요"
 WORDS = {
     "events.kind": {
         "failure": "fault|breakdown|trip|故障|失效|事故|跳機|跳脫|고장|트립",
@@ -117,24 +118,16 @@ WORDS = {
         "forced_derate": "unplanned derate",
         "planned_derate": "scheduled derate|maintenance derate",
     },
-    "forced": {"yes": f"{_FORCED}|{_YES}", "no": f"{_PLANNED}|{_NO}"},
-    "action": {
-        "minimal_repair": "minimal|reset|adjusted|小修|調整|조정",
-        "repair": "repaired|修理|修復|維修|수리",
-        "replacement": "replace|replaced|更換|更新|교체",
-    },
-    "inspections.action": {"repair": _YES, "(empty)": f"none|{_NO}"},
+    "forced": {"yes": f"{_FORCED}|{YES}", "no": f"{_PLANNED}|{NO}"},
+    "action": ACTION_WORDS,
+    "inspections.action": {"repair": YES, "(empty)": f"none|{NO}"},
     "scope": {
         "combustion": "ci|燃燒室檢查|연소기점검",
         "hot_gas_path": "hgp|hgpi|熱通道檢查|고온부점검",
         "minor": "小修|간이정비",
         "major": "mi|major inspection|大修|대정비",
     },
-    "result": {
-        "good": "0|ok|pass|passed|normal|良好|正常|양호|정상",
-        "failed": "1|fail|failure|bad|不良|故障|損壞|불량|고장",
-        "none": "-1|未檢查|미점검",
-    },
+    "result": RESULT_WORDS,
     "units.type": {
         "gas_turbine": "gt|氣渦輪機|燃氣渦輪機|가스터빈",
         "steam_turbine": "st|steam|汽輪機|汽力|증기터빈|기력",
@@ -154,5 +147,5 @@ WORDS = {
     },
     "element": {"branch": "line|transformer|線路|變壓器|선로|변압기", "generator": "gen|發電機|발전기"},
 }
-YES_NO_WORDS = {"yes": _YES, "no": _NO}
+YES_NO_WORDS = {"yes": YES, "no": NO}
 LIKELY_WORDS = {"events.kind": {"failure": "service/repair|repair|corrective|corrective maintenance|cm"}}

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from plantrel import __version__
+from plantrel.cli.condition_options import add_condition_options
 from plantrel.cli.parts_options import add_parts_options
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.budget import NODE_BUDGET
@@ -18,7 +19,7 @@ IMPORT_TYPES = (
     *("events", "overhauls", "inspections", "meter-readings", "meter-replacements", "excluded-periods"),
     *("units", "components", "component-types", "part-types", "part-sets", "life-samples", "life-models"),
     *("part-fits", "repair-shops", "repair-terms", "set-movements", "overhaul-rules", "pinned-overhauls"),
-    *("outage-rates", "plants", "users", "memberships"),
+    *("condition-models", "outage-rates", "plants", "users", "memberships"),
 )
 DISTRIBUTIONS = ("weibull", "weibull3", "exponential", "normal", "lognormal", "gamma", "all")
 REPEATED: dict[str, Any] = {"action": "append", "default": []}
@@ -54,6 +55,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_tree_options(command("tree", "tree:evaluate_files", "Evaluate a fault tree."))
     add_parts_options(command("parts", "parts:plan_file", "Plan the rotation and purchase of hot parts."))
+    condition = command("condition", "condition:assess_file", "Forecast failure from a record of inspections.")
+    add_condition_options(condition)
+    _add_reading_options(condition, "FIELD= reads none", dates=True)
 
     load = command("import", "importing:import_file", "Import records from a spreadsheet or an export, all or none.")
     load.add_argument("record_type", choices=IMPORT_TYPES, metavar="TYPE", help=", ".join(IMPORT_TYPES))
@@ -65,8 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
     load.add_argument("--bad-rows", type=Path, metavar="FILE", help="write the bad rows there, to mend")
     load.add_argument("--dry-run", action="store_true", help="report what would happen, and save nothing")
     load.add_argument("--json", action="store_true", help="print one JSON document")
-    reading = _add_reading_options(load, "A+B joins two columns; FIELD= reads none")
-    reading.add_argument("--date-order", choices=list(DATE_ORDERS), default="", help="of dates such as 03/04/2020")
+    reading = _add_reading_options(load, "A+B joins two columns; FIELD= reads none", dates=True)
     reading.add_argument("--duration-unit", choices=list(DURATION_UNITS), default="", help="of bare durations")
     reading.add_argument("--set", **REPEATED, metavar="FIELD=VALUE", help="a constant in place of a column")
     reading.add_argument("--value", **REPEATED, metavar="FIELD:THEIRS=OURS", help="map a code or a name, or (skip) it")
@@ -113,13 +116,15 @@ def _add_tree_options(tree: argparse.ArgumentParser) -> None:
     doubt.add_argument("--plain-sampling", action="store_true", help="in place of a Latin hypercube")
 
 
-def _add_reading_options(parser: argparse.ArgumentParser, map_help: str) -> Any:
+def _add_reading_options(parser: argparse.ArgumentParser, map_help: str, dates: bool = False) -> Any:
     group = parser.add_argument_group("reading the file", "Each is found out from the file unless you give it.")
     group.add_argument("--map", **REPEATED, metavar="FIELD=COLUMN", help=map_help)
     group.add_argument("--sheet", default="", metavar="NAME")
     group.add_argument("--header-row", type=_row_number, metavar="N", help="0 if there is none")
     group.add_argument("--encoding", default="", metavar="NAME", help=f"{', '.join(ENCODINGS)} or another")
     group.add_argument("--decimal", choices=list(DECIMAL_MARKS), default="", help="the mark in numbers such as 1,234")
+    if dates:
+        group.add_argument("--date-order", choices=list(DATE_ORDERS), default="", help="of dates such as 03/04/2020")
     return group
 
 

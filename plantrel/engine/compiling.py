@@ -1,4 +1,4 @@
-"""How loops are compiled by numba. A kernel neither recurses nor allocates: its caller hands it its arrays."""
+"""How loops are compiled by numba."""
 
 import gc
 from collections.abc import Callable
@@ -10,8 +10,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
+    """It neither recurses nor allocates: its caller hands it its arrays."""
     # Without numba's runtime, passing an array to a helper costs no atomic reference count.
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    return _compile(function, _nrt=False)
+
+
+def compiled(function: Function) -> Function:
+    """It may make arrays and return them."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)  # type: ignore[no-any-return]
     except RuntimeError:  # no folder can be written, so each start compiles

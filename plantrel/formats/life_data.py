@@ -6,11 +6,11 @@ from typing import Any
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.life.sample import Observation
+from plantrel.formats.columns import Layout, every_row, unused
 from plantrel.formats.conventions import settle_conventions
-from plantrel.formats.header_names import header_keys, keys_of
+from plantrel.formats.header_names import keys_of
 from plantrel.formats.options import ReadOptions
-from plantrel.formats.tables.reader import read_table
-from plantrel.formats.tables.table import Row, Table
+from plantrel.formats.tables.table import Row
 from plantrel.formats.values.durations import UNIT_OF_WORD
 from plantrel.formats.values.numbers import to_number
 from plantrel.formats.values.text import is_blank, name_key, quoted, to_text
@@ -33,10 +33,10 @@ STATUS_WORDS = {
 TIME_UNITS = (*UNIT_OF_WORD, "year", "years", "y", "months", "cycles", "starts", "eoh", "km", "年", "년")
 # Passing over a column such as these would turn survivors into failures, or a group into one item.
 LOOKALIKES = {
-    "status": keys_of("event|state|censored|censor|censoring|failed|failure|suspended|f/s"),
-    "count": keys_of("quantity|qty|counts|frequency|freq|weight|n"),
+    "status": "event|state|censored|censor|censoring|failed|failure|suspended|f/s",
+    "count": "quantity|qty|counts|frequency|freq|weight|n",
 }
-_FIELD_OF_HEADER = {key: name for name, headers in HEADERS.items() for key in keys_of(headers)}
+LAYOUT = Layout(HEADERS, [("time",)], LOOKALIKES, TIME_UNITS)
 _STATUS_OF_WORD = {key: status for status, words in STATUS_WORDS.items() for key in keys_of(words)}
 
 
@@ -47,70 +47,22 @@ class LifeData:
 
 
 def read_life_data(data: bytes, options: ReadOptions | None = None, mapping: Mapping[str, str] = {}) -> LifeData:
-    """`mapping` names the columns of fields whose headers are not known; "" reads none."""
-    options, mapped = options or ReadOptions(), set(map(name_key, mapping.values()))
-    table = read_table(data, options, lambda header: name_key(header) in mapped or bool(_field_of(header)))
-    table.require_sure_encoding(())
-    positions = _positions(table, mapping)
+    options = options or ReadOptions()
+    table, positions = LAYOUT.open(data, options, mapping)
+    _refuse_mixed_units([table.columns[at] for name, at in positions.items() if name.startswith(("time", "entry"))])
     table.require_rows()
     numbers = [position for name, position in positions.items() if name not in ("status", "mode")]
     conventions = settle_conventions(table, options, numbers)
-
-    observations, problems = [], []
-    for row in table.rows():
-        try:
-            observations.append(_observation(row, positions, conventions.decimals))
-        except DataError as error:
-            problems.append(f"Row {row.number}: {error}.")
-    if problems:
-        more = [f"And {len(problems) - 5:,} more rows."] if len(problems) > 5 else []
-        raise DataError(" ".join(problems[:5] + more))
+    observations = every_row(table, lambda row: _observation(row, positions, conventions.decimals))
 
     warnings = [*table.warnings, *conventions.remarks]
-    if unused := [name for position, name in enumerate(table.columns) if position not in positions.values()]:
+    if others := unused(table, positions):
         assumption = "" if "status" in positions else " With no column “status”, every row is a failure."
-        warnings.append(f"Columns not used: {quoted(unused)}.{assumption}")
+        warnings.append(f"Columns not used: {quoted(others)}.{assumption}")
     *earlier, last = (observation.time for observation in observations)
     if len(earlier) > 2 and abs(sum(earlier) - last) <= 1e-9 * last:
         warnings.append(f"The last time, {last:g}, is the sum of the others. If it is a total, remove that row.")
     return LifeData(tuple(observations), tuple(warnings))
-
-
-def _field_of(header: str) -> str | None:
-    return next((_FIELD_OF_HEADER[key] for key in header_keys(header, TIME_UNITS) if key in _FIELD_OF_HEADER), None)
-
-
-def _positions(table: Table, mapping: Mapping[str, str]) -> dict[str, int]:
-    positions = {}
-    for name, column in mapping.items():
-        if name not in HEADERS:
-            raise DataError(f"There is no field “{name}”. The fields are {', '.join(HEADERS)}.")
-        if column and (position := table.column(column)) is None:
-            raise DataError(f"There is no column “{column}” for {name}. The columns are {quoted(table.columns)}.")
-        if column and position is not None:
-            positions[name] = position
-    for position, column in enumerate(table.columns):
-        if position not in positions.values() and (field := _field_of(column)) and field not in mapping:
-            if field in positions or column in table.repeated:
-                raise DataError(f"Row {table.header_row}: the header has more than one column for “{field}”.")
-            positions[field] = position
-    if "time" not in positions:
-        raise DataError(f"The header (row {table.header_row}) has no column “time”; it has {quoted(table.columns)}.")
-    _refuse_lookalikes(table, {*positions, *mapping})
-    _refuse_mixed_units(
-        [table.columns[positions[name]] for name in ("time", "time_upper", "entry") if name in positions]
-    )
-    return positions
-
-
-def _refuse_lookalikes(table: Table, settled: set[str]) -> None:
-    for wanted, lookalikes in LOOKALIKES.items():
-        for column in table.columns:
-            if wanted not in settled and name_key(column) in lookalikes:
-                raise DataError(
-                    f"The column “{column}” looks like the {wanted} of each row, but only a column named "
-                    f"“{wanted}” is read as that. Rename it, or remove it."
-                )
 
 
 def _refuse_mixed_units(headers: list[str]) -> None:
@@ -120,8 +72,6 @@ def _refuse_mixed_units(headers: list[str]) -> None:
 
 
 def _observation(row: Row, positions: dict[str, int], decimals: dict[int, str]) -> Observation:
-    if row.problem:
-        raise DataError(row.problem)
     values: dict[str, Any] = {}
     for name, position in positions.items():
         cell = row.cells[position]

@@ -1,0 +1,122 @@
+"""What is assumed of a component before its inspections are read, and the options of a run."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import exact
+
+Json = dict[str, Any]
+Range = tuple[float, float]
+
+
+class Parameter(NamedTuple):
+    label: str
+    meaning: str
+    prior: Range  # the Gate seals study's
+    limits: Range
+
+
+PARAMETERS = {
+    "size": Parameter("Shock size", "The damage of one shock. The component fails above 1.", (0.0001, 1), (0.0001, 2)),
+    "rate": Parameter("Shock rate", "Shocks a month.", (4 / 12, 1), (0.001, 10)),
+    "sharpness": Parameter("Sharpness", "How surely an inspection tells failed from good.", (10, 20), (1, 100)),
+    "fading": Parameter("Fading (v)", "How fast repairs lose their effect.", (0.0001, 1), (0, 10)),
+}
+RECOVERY, RECOVERY_LIMITS = 0.9, (0.01, 1)
+UNNAMED = "unnamed"  # the source of an inspection that names none
+AHEAD, FURTHEST, MOST_HORIZONS = (12.0, 24.0, 36.0), 1200, 12
+AHEAD_TEXT = ",".join(f"{months:g}" for months in AHEAD)
+RISK_LEVEL, RISK_LIMITS = 0.1, (0.0001, 0.99)
+CONFIDENCE, CONFIDENCE_LIMITS = 0.9, (0.5, 0.99)
+DRAWS, CALIBRATION_DRAWS, DRAW_LIMITS = 2048, 512, (256, 65_536)
+MOST_COMPONENTS, MOST_ENTRIES = 20, 20_000
+_WEIGHT = re.compile(r"\s*([^=]+?)\s*=\s*(\d*[.,]?\d+)\s*(?:[,;\n]\s*|$)")
+
+
+def source_key(name: str) -> str:
+    return " ".join(name.casefold().replace("=", " ").split()) or UNNAMED
+
+
+def require_within(what: str, value: float, limits: Range) -> None:
+    if not limits[0] <= value <= limits[1]:
+        raise DataError(f"{what} must be from {exact(limits[0])} to {exact(limits[1])}, not {exact(value)}.")
+
+
+def require_prior(name: str, low: float, high: float) -> None:
+    label = PARAMETERS[name].label.lower()
+    for end in (low, high):
+        require_within(f"The {label}", end, PARAMETERS[name].limits)
+    if low > high:
+        raise DataError(f"The prior of the {label} runs from {exact(low)} down to {exact(high)}. Swap its ends.")
+
+
+def read_weights(text: str) -> dict[str, float]:
+    """From such as "diver=1, camera=0.5"."""
+    weights: dict[str, float] = {}
+    position, text = 0, text.strip()
+    while position < len(text):
+        if not (pair := _WEIGHT.match(text, position)):
+            raise DataError(f"“{text[position:][:60]}” is not a source and its weight, such as camera=0.5.")
+        if (source := source_key(pair[1])) in weights:
+            raise DataError(f"The source “{pair[1]}” is given two weights.")
+        weights[source], position = float(pair[2].replace(",", ".")), pair.end()
+        require_within(f"The weight of “{pair[1]}”", weights[source], (0, 1))
+    return weights
+
+
+def written_weights(weights: Mapping[str, float]) -> str:
+    return ", ".join(f"{source}={weight:.12f}".rstrip("0").rstrip(".") for source, weight in weights.items())
+
+
+def months_text(months: float | None) -> str:
+    """Of a forecast, where None is beyond the furthest."""
+    return f"over {FURTHEST:,}" if months is None else f"{months:,.{int(0 < months < 10)}f}"
+
+
+def read_ahead(text: str) -> tuple[float, ...]:
+    """From such as "12,24,36"."""
+    words = re.split(r"[,;\s]+", text.strip(" ,;"))
+    if not all(re.fullmatch(r"\d*\.?\d+", word, re.ASCII) for word in words):
+        raise DataError(f"“{text[:60]}” is not a list of months ahead, such as 12,24,36.")
+    if len(months := tuple(sorted(set(map(float, words))))) > MOST_HORIZONS:
+        raise DataError(f"Ask for {MOST_HORIZONS} times ahead at most, not {len(months)}.")
+    require_within("The months ahead", months[-1], (0, FURTHEST))
+    return months
+
+
+@dataclass(frozen=True)
+class Model:
+    recovery: float = RECOVERY  # M: the i-th repair removes the share M^(fading·i) of the damage
+    # Each is uniform. With both ends equal, the parameter is fixed.
+    priors: Mapping[str, Range] = field(default_factory=lambda: {name: PARAMETERS[name].prior for name in PARAMETERS})
+    weights: Mapping[str, float] = field(default_factory=dict)  # by `source_key`; 1 unless given
+
+    def __post_init__(self) -> None:
+        require_within("The recovery factor", self.recovery, RECOVERY_LIMITS)
+        for name in PARAMETERS:
+            require_prior(name, *self.priors[name])
+
+    def weight(self, source: str) -> float:
+        return self.weights.get(source, 1.0)
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int
+    ahead: tuple[float, ...] = AHEAD
+    risk_level: float = RISK_LEVEL
+    confidence: float = CONFIDENCE
+    draws: int = DRAWS
+
+    def __post_init__(self) -> None:
+        require_within("The seed", self.seed, (0, 2**53))
+        require_within("The risk level", self.risk_level, RISK_LIMITS)
+        require_within("The confidence", self.confidence, CONFIDENCE_LIMITS)
+        require_within("The number of draws", self.draws, DRAW_LIMITS)
+
+    @property
+    def tails(self) -> Range:
+        return (1 - self.confidence) / 2, (1 + self.confidence) / 2
