@@ -16,7 +16,7 @@ from plantrel.engine.numbers import exact
 
 EMPTY = format_html('<span class="text-faint">{}</span>', "—")
 # Choices that are shown as a badge, which static/plantrel.css colours by value.
-BADGED_FIELDS = ("kind", "state")
+BADGED_FIELDS = ("kind", "state", "result")
 
 
 def value_of(record: PlantScoped, name: str) -> Any:

@@ -12,7 +12,9 @@ from apps.logs.timeline import LANES, TimelineEntry, timeline
 
 
 class TimelineEntrySerializer(serializers.Serializer[TimelineEntry]):
-    id = serializers.IntegerField(source="record.pk", help_text="Of the event, overhaul or excluded period.")
+    id = serializers.IntegerField(
+        source="record.pk", help_text="Of the event, overhaul, inspection or excluded period."
+    )
     kind = serializers.ChoiceField(list(LANES))
     title = serializers.CharField()
     start = LocalTimeField()

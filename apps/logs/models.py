@@ -148,6 +148,11 @@ class Inspection(UnitRecord):
         self.require_past("Log an inspection once it is done.")
         self.require_in_service(self.component, self.component.installed_on, "was installed")
 
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        """A source is weighted by its name, so it should keep one."""
+        recent = Inspection.objects.filter(unit__plant=self.unit.plant).values_list("source", flat=True)[:500]
+        return {"source": sorted(set(filter(None, recent)))}
+
 
 class ExcludedPeriod(Period):
     plant = models.ForeignKey(Plant, models.PROTECT)

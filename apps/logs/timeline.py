@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from apps.assets.models import Unit
-from apps.logs.models import Event, ExcludedPeriod, Overhaul, Period
+from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul, Period
 
 MOST_ENTRIES = 400
 LANES = {
@@ -14,17 +14,22 @@ LANES = {
     "derate": "Derates",
     "reserve": "Reserve",
     "overhaul": "Overhauls",
+    "inspection": "Inspections",
     "excluded": "Excluded",
 }
 
 
 @dataclass(frozen=True)
 class TimelineEntry:
-    record: Period
+    record: Period | Inspection
     kind: str
     title: str
     start: datetime
     end: datetime | None
+
+    @property
+    def time_field(self) -> str:
+        return getattr(self.record, "time_field", "start")
 
 
 def timeline(unit: Unit) -> list[TimelineEntry]:
@@ -34,16 +39,20 @@ def timeline(unit: Unit) -> list[TimelineEntry]:
         *unit.overhauls.all()[:MOST_ENTRIES],
         *ExcludedPeriod.on(unit).select_related("plant")[:MOST_ENTRIES],
     ]
-    records.sort(key=lambda record: record.start, reverse=True)
-    return [
+    entries = [
         TimelineEntry(
             record,
             *_describe(record),
             record.start.astimezone(unit.zone),
             record.end and record.end.astimezone(unit.zone),
         )
-        for record in records[:MOST_ENTRIES]
+        for record in records
     ]
+    for each in unit.inspections.select_related("component")[:MOST_ENTRIES]:
+        found = ", ".join(filter(None, [each.get_result_display(), each.get_action_display()])).lower()
+        title = f"{each.component}: {found}" + f" ({each.source})" * bool(each.source)
+        entries.append(TimelineEntry(each, "inspection", title, each.inspected_at.astimezone(unit.zone), None))
+    return sorted(entries, key=lambda entry: entry.start.timestamp(), reverse=True)[:MOST_ENTRIES]
 
 
 def _describe(record: Period) -> tuple[str, str]:

@@ -17,7 +17,7 @@ from apps.runs import services
 from apps.runs.catalogue import RUNS
 from apps.runs.exports import export_run
 from apps.runs.kinds import KINDS
-from apps.runs.models import Run
+from apps.runs.models import LARGEST_SEED, Run
 
 PARAMETERS = {"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]}
 
@@ -52,7 +52,7 @@ class ParametersField(serializers.DictField):
 class NewRunSerializer(StrictInput):
     kind = serializers.ChoiceField(list(KINDS))
     parameters = ParametersField()
-    seed = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
+    seed = serializers.IntegerField(required=False, min_value=0, max_value=LARGEST_SEED)
 
 
 class RunViewSet(ListingViewSet):

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from apps.core.services import lock_plant
 from apps.runs import chunks
 from apps.runs.dispatch import claim, supervise
 from apps.runs.kinds import KINDS, Job, Json
@@ -21,6 +22,8 @@ def execute(run_id: int) -> None:
         first = chunks.SHARE_OF_RUN if done else 0
         if done is not None and (outcome := supervise(mine, lambda report: _analyse(run, done, first, report))):
             mine.update(state=Run.State.SUCCEEDED, finished_at=timezone.now(), progress=1, **json.loads(outcome))
+            if KINDS[run.kind].feeds_others:
+                lock_plant(run.plant)
         chunks.drop_spent()
 
 

@@ -113,13 +113,18 @@ class ParametersForm(forms.Form):
         return {"type": "object", "properties": properties, "additionalProperties": False}
 
 
+def chosen_keys(field: forms.BoundField) -> list[str]:
+    """Those of a choice's values that may be ids, before it is validated."""
+    given = field.data if isinstance(field.data, list) else [field.data]
+    return [pk for pk in map(str, given) if pk.isdecimal() and len(pk) < 18]
+
+
 def offer_runs(form: forms.Form, name: str, kind: str) -> None:
     """Any run of the kind that succeeded is valid. The page lists the latest, and those that are chosen."""
     field: Any = form.fields[name]
     finished: QuerySet[Run] = field.queryset.filter(kind=kind, state=Run.State.SUCCEEDED)
     field.queryset = finished = finished.defer("inputs", "result", "figures")
-    given = form[name].data or []
-    chosen = [pk for pk in map(str, given if isinstance(given, list) else [given]) if pk.isdecimal() and len(pk) < 18]
+    chosen = chosen_keys(form[name])
 
     def choices() -> list[tuple[Any, str]]:
         runs = dict.fromkeys([*finished.filter(pk__in=chosen), *finished[:OFFERED_RUNS]])

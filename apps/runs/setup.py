@@ -2,27 +2,37 @@
 
 from typing import Any
 
+from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from apps.core.fields import TypedNumber
 from apps.core.requests import user_of
 from apps.runs import services
 from apps.runs.kinds import Kind
-from apps.runs.parameters import INCOMPLETE, ParametersForm
+from apps.runs.models import LARGEST_SEED
+from apps.runs.parameters import INCOMPLETE
 from plantrel.engine.errors import DataError
+
+
+class SeedForm(forms.Form):
+    seed = TypedNumber(required=False, min_value=0, max_value=LARGEST_SEED, help_text="Empty: a new one.")
 
 
 def setup_page(request: HttpRequest, kind: Kind, template: str, **context: Any) -> HttpResponse:
     """A GET previews, and a POST starts the run. The template extends `runs/setup.html`."""
     user, posted = user_of(request), request.method == "POST"
-    form = kind.form(request.POST if posted else request.GET, user)
-    context = {"form": form, "inputs": None, "writable": user.is_analyst} | context
+    given = request.POST if posted else request.GET
+    form, seeding = kind.form(given, user), SeedForm(given)
+    context = {"form": form, "seed": seeding["seed"], "inputs": None, "writable": user.is_analyst} | context
     try:
         parameters = form.parameters()
         context["inputs"] = inputs = kind.gather(parameters, None)
+        if not seeding.is_valid():
+            raise DataError(_in_words(seeding))
         if posted:
-            return redirect(services.submit(user, kind, parameters, inputs=inputs))
+            return redirect(services.submit(user, kind, parameters, seeding.cleaned_data["seed"], inputs))
     except ValidationError:
         unfinished = not posted and form.has_error(NON_FIELD_ERRORS, INCOMPLETE)
         context["prompt" if unfinished else "problem"] = _in_words(form)
@@ -31,7 +41,7 @@ def setup_page(request: HttpRequest, kind: Kind, template: str, **context: Any) 
     return render(request, template, context, status=400 if posted else 200)
 
 
-def _in_words(form: ParametersForm) -> str:
+def _in_words(form: forms.Form) -> str:
     return " ".join(
         f"{form[name].label}: {errors[0]}" if name in form.fields else str(errors[0])
         for name, errors in form.errors.items()

@@ -44,24 +44,24 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         services.cancel(user_of(request), run)
         return redirect(run)
 
-    return _or_back_to_run(request, pk, action)
+    return or_back_to_run(request, pk, action)
 
 
 @require_POST
 def repeat(request: HttpRequest, pk: int) -> HttpResponse:
-    return _or_back_to_run(request, pk, lambda run: redirect(services.repeat(user_of(request), run)))
+    return or_back_to_run(request, pk, lambda run: redirect(services.repeat(user_of(request), run)))
 
 
 @require_safe
 def export(request: HttpRequest, pk: int, extension: str) -> HttpResponse:
-    return _or_back_to_run(request, pk, lambda run: export_run(run, extension))
+    return or_back_to_run(request, pk, lambda run: export_run(run, extension))
 
 
 def _run(request: HttpRequest, pk: int) -> Run:
     return get_object_or_404(RUNS.rows(user_of(request)), pk=pk)  # type: ignore[no-any-return]
 
 
-def _or_back_to_run(request: HttpRequest, pk: int, action: Callable[[Run], HttpResponse]) -> HttpResponse:
+def or_back_to_run(request: HttpRequest, pk: int, action: Callable[[Run], HttpResponse]) -> HttpResponse:
     run = _run(request, pk)
     try:
         return action(run)

@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "apps.logs",
     "apps.imports",
     "apps.life",
+    "apps.condition",
     "apps.faulttrees",
     "apps.procurement",
     "apps.grid",

@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from apps.condition.api import AdoptCalibrationView
 from apps.core.api.errors import UnknownRoute
 from apps.core.api.people import MeView, TokenViewSet
 from apps.core.api.viewsets import ChangeViewSet, viewset_for
@@ -30,6 +31,7 @@ router.register("tokens", TokenViewSet, basename="token")
 api = [
     path("me/", MeView.as_view(), name="me"),
     path("runs/<int:pk>/adopt/", AdoptView.as_view(), name="run-adopt"),
+    path("runs/<int:pk>/adopt-calibration/", AdoptCalibrationView.as_view(), name="run-adopt-calibration"),
     path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
     *api_urls,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
@@ -43,6 +45,7 @@ urlpatterns = [
     path("", include("apps.core.urls")),
     path("", include("apps.faulttrees.urls")),
     path("", include("apps.procurement.urls")),
+    path("condition/", include("apps.condition.urls")),
     path("imports/", include("apps.imports.urls")),
     path("life/", include("apps.life.urls")),
     path("runs/", include("apps.runs.urls")),

@@ -4,7 +4,7 @@ import { keyOf } from "./layout.js";
 import { chance, counted } from "./numbers.js";
 
 const { look } = setup;
-const EVENT_MARKS = { downtime: "log", life: "life", common_cause: "CC" };
+const EVENT_MARKS = { downtime: "log", life: "life", condition: "insp", common_cause: "CC" };
 const WIDE = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60]|\p{Emoji_Presentation}/u;
 
 // All that its drawing depends on, so that an unchanged node is not drawn again.

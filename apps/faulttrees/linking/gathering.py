@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from apps.assets.models import Component, Unit
 from apps.assets.models.units import CLOCK_TOLERANCE
+from apps.condition.latest import Latest
 from apps.core.clock import local_day
 from apps.faulttrees.linking.downtime import ASSUMPTION, Outages, UnitLog
 from apps.faulttrees.models import FaultTree
@@ -23,6 +24,8 @@ from apps.life.services import current_models
 from apps.life.sources import Source
 from apps.life.time_bases import YEAR
 from apps.runs.kinds import Json
+from apps.runs.models import Run
+from apps.runs.services import is_stale
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.tree import LINKED, Event
 from plantrel.engine.numbers import counted, in_words, rounded
@@ -30,6 +33,9 @@ from plantrel.engine.numbers import counted, in_words, rounded
 LISTED_RECORDS = 200
 LIFE_ASSUMPTION = (
     "A linked life is the chance that the component, working at its present age, fails within the mission."
+)
+CONDITION_ASSUMPTION = (
+    "A linked condition is the chance that the component has failed by today. It does not grow during the mission."
 )
 
 
@@ -52,6 +58,7 @@ class Linker:
         self.warnings: dict[str, None] = {}
         self.logs: dict[int, UnitLog] = {}
         self._ageing: dict[int, Ageing] = {}
+        self._runs: list[Run] = []
 
     def link(self, events: Iterable[Event], unit: Unit | None) -> Linked:
         """Links to the tree's own unit move to `unit`, by the components' names. Those to other units stay."""
@@ -59,8 +66,8 @@ class Linker:
         for event in (each for each in events if each.model in LINKED):
             try:
                 component = self._component(event, unit)
-                if event.model == "life":
-                    linked.data[event.name], linked.described[event.name] = self._life(component)
+                if read := {"life": self._life, "condition": self._condition}.get(event.model):
+                    linked.data[event.name], linked.described[event.name] = read(self._in_service(component))
                     continue
                 found, described = self._downtime(event, component, unit)
             except DataError as error:
@@ -124,7 +131,7 @@ class Linker:
     @property
     def simulated(self) -> bool:
         units = [log.unit for log in self.logs.values()] + [each.unit for each in self._ageing.values()]
-        used: list[FaultTree | Unit | Source] = [self.tree, *units, *self.sources.values()]
+        used: list[FaultTree | Unit | Source | Run] = [self.tree, *units, *self.sources.values(), *self._runs]
         return any(each.simulated for each in used)
 
     @cached_property
@@ -183,9 +190,36 @@ class Linker:
             "records": [row.record for row in found.rows[-LISTED_RECORDS:]],
         }
 
-    def _life(self, component: Component | None) -> tuple[Json, Json]:
+    def _in_service(self, component: Component | None) -> Component:
         if component is None:
             raise DataError("choose its component")
+        retired_on = retirement(component.unit, component)
+        if retired_on and retired_on < local_day(self.moment, component.zone):
+            raise DataError(f"{component} was retired on {retired_on}, so it has no present age")
+        return component
+
+    def _condition(self, component: Component) -> tuple[Json, Json]:
+        name, day = f"{component.unit} · {component}", local_day(self.moment, component.zone)
+        if not (latest := Latest.of(component)):
+            raise DataError(f"{name} has no condition run yet")
+        run, stale = latest.run, is_stale(latest.run)
+        self._runs.append(run)
+        self.assumptions[CONDITION_ASSUMPTION] = None
+        if stale:
+            self._warn(f"Condition run {run.pk} is out of date: its records have changed since. Run it again first.")
+        if latest.has_own_settings:
+            self._warn(f"Condition run {run.pk} was given settings of its own, in place of its components' models.")
+        if latest.result["doubts"]:
+            self._warn(f"Condition run {run.pk} has warnings about {name}.")
+        # With `stale` among the data, a new inspection outdates the tree's runs too.
+        return latest.on(day) | {"stale": stale}, {
+            "source": name,
+            "record": component.reference,
+            "basis": f"Condition run {run.pk}, on {day}",
+            "records": [run.reference],
+        }
+
+    def _life(self, component: Component) -> tuple[Json, Json]:
         if not (model := self._models.get(component.type_id)):
             lack = (
                 f"the type of {component} has no current life model"
@@ -194,8 +228,6 @@ class Linker:
             )
             raise DataError(lack)
         unit = component.unit
-        if (retired_on := retirement(unit, component)) and retired_on < local_day(self.moment.timestamp(), unit.zone):
-            raise DataError(f"{component} was retired on {retired_on}, so it has no present age")
         rates = dict.fromkeys(("hours", "starts", "eoh"))
         ageing = self._ageing.setdefault(unit.pk, Ageing(unit, self.moment, self.now + CLOCK_TOLERANCE, rates))
         age = ages_by_model({component: model}, ageing)[component.pk]

@@ -3,7 +3,7 @@
 from apps.life.sources import estimate_of
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
-from plantrel.engine.faulttree.models.links import Ageing, Downtime, Link
+from plantrel.engine.faulttree.models.links import Ageing, Condition, Downtime, Link
 
 ANY_CONFIDENCE = 0.95  # draws do not depend on it
 
@@ -17,6 +17,8 @@ def links_or_errors(links: Json, models: Json, contexts: Json | None = None) -> 
             found[name] = DataError(link["error"])
         elif "model" in link:
             found[name] = Ageing(estimates[link["model"]], link["age"], link["per_hour"])
+        elif "probability" in link:
+            found[name] = Condition(link["probability"], link["deviation"])
         else:
             found[name] = Downtime(link["hours"], link["outages"])
     return found

@@ -37,8 +37,9 @@ def assess(study: Study, options: Options, progress: Callable[[float], None] = l
         course, likelihoods = trace(each, grid, rng)
         part = _component(component, each.posterior, clock, options)
         part |= _outlook(Series([each]), study, options) if count > 1 else whole
+        doubts = list(about_the_fit(each, component.model, clock, likelihoods, part["damage_per_month_bounds"]))
+        part["doubts"] = [*study.doubts(component), *doubts]
         parts.append(part | {"curves": curves(course, grid, now, clock, options.tails)})
-        doubts = about_the_fit(each, component.model, clock, likelihoods, part["damage_per_month_bounds"])
         warnings += study.remarks_on(component, doubts)
         courses.append(course)
         progress(0.6 + 0.4 * len(parts) / count)

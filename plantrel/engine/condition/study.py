@@ -87,10 +87,12 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
+        return [text for each in self.components for text in self.remarks_on(each, self.doubts(each))]
+
+    def doubts(self, component: Component) -> Iterable[str]:
         """Those that the records alone give cause for."""
         known = {source for history, _ in self.components for source in history.sources}
-        remarks = (self.remarks_on(each, about_the_record(*each, self.clock, known)) for each in self.components)
-        return [text for texts in remarks for text in texts]
+        return about_the_record(*component, self.clock, known)
 
     def remarks_on(self, component: Component, remarks: Iterable[str]) -> list[str]:
         return [f"{component.history.name}: {text}" if self.components[1:] else text for text in remarks]

@@ -23,6 +23,7 @@ EXTRAS = {
     "states": ("states",),
     "downtime": ("component", "failure_mode", "without_parts"),
     "life": ("component",),
+    "condition": ("component",),
     "common_cause": ("group",),
     "house": ("occurs",),
 }

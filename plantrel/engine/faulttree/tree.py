@@ -29,10 +29,11 @@ MODELS = {
     "states": "Probability of each state",
     "downtime": "Linked: logged downtime",
     "life": "Linked: life model",
+    "condition": "Linked: condition from inspections",
     "common_cause": "Member of a common-cause group",
     "house": "House event",
 }
-LINKED = ("downtime", "life")
+LINKED = ("downtime", "life", "condition")
 # The figures that a model needs, and those that it may have.
 FIGURES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "fixed": (("probability",), ("repair_hours",)),

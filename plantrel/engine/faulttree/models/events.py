@@ -13,7 +13,7 @@ from plantrel.engine.faulttree.models.curves import Curve
 from plantrel.engine.faulttree.models.links import Downtime, Link
 from plantrel.engine.faulttree.models.scope import Sampler, Scope
 from plantrel.engine.faulttree.status import Floats, Status
-from plantrel.engine.faulttree.tree import Event, Group, Tree
+from plantrel.engine.faulttree.tree import LINKED, Event, Group, Tree
 from plantrel.engine.life.arithmetic import Values, quietly
 from plantrel.engine.numbers import counted
 
@@ -60,7 +60,7 @@ class Events:
             yield Curve(share * down, 1 - share + share * up, None if rate is None else share * rate)
 
     def curve(self, event: Event, scope: Scope) -> Curve:
-        if event.model in ("downtime", "life"):
+        if event.model in LINKED:
             if event.name not in self.links:
                 raise DataError("it is linked to a plant's records, which only the application can read")
             return self.links[event.name].curve(scope)

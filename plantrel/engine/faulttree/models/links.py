@@ -53,4 +53,20 @@ class Ageing:
         return curves.of_hazard(cumulative, np.where(gained > 0, hazard, 0))
 
 
-Link = Downtime | Ageing
+@dataclass(frozen=True)
+class Condition:
+    """The chance that a component has failed by today. It stays the same through the mission."""
+
+    probability: float
+    deviation: float
+
+    def curve(self, scope: Scope) -> Curve:
+        down: Values = self.probability
+        if scope.sampler and self.deviation > 1e-12 and 0 < self.probability < 1:
+            # A beta distribution with this mean and deviation.
+            weight = max(self.probability * (1 - self.probability) / self.deviation**2 - 1, 0.01)
+            down = scope.draw(deviates.beta(weight * down, weight * (1 - down)))
+        return Curve(down, 1 - down, None)
+
+
+Link = Downtime | Ageing | Condition
