@@ -57,6 +57,7 @@ def calibration_sheets(snapshot: Json, result: Json) -> Mapping[str, Rows]:
     return {
         "Result": facts_sheet(result),
         "Error curves": [["setting", "value", "error"], *points],
+        "Sources": records_sheet(result["sources"]),
         "Failures": records_sheet(result["failures"]),
     }
 

@@ -91,11 +91,11 @@ class Reading:
 
 
 def _with_evident_repairs(entries: list[Entry]) -> Iterator[Entry]:
-    """A logged failure with no end was put right all the same, if the next news of the component is good."""
+    """A logged failure with no end was put right all the same, if it is next found good, or fails anew."""
     for place, entry in enumerate(entries):
-        if entry.from_log and entry.ended is None and not entry.action:
-            news = next((each for each in entries[place + 1 :] if each.action or each.result == GOOD), None)
-            if news and news.result == GOOD:
-                yield entry._replace(ended=entry.moment)
-                continue
-        yield entry
+        mended = False
+        for later in entries[place + 1 :] if entry.from_log and entry.ended is None and not entry.action else ():
+            mended = later.result == GOOD or (later.from_log and later.result == FAILED)
+            if mended or later.action:
+                break
+        yield entry._replace(ended=entry.moment) if mended else entry

@@ -70,7 +70,8 @@ def _study(found: Inspections, model: Model, installed: float | None, arguments:
         worn = arguments.worn or (found.dated and installed is None)
         history = History.of(name or "the component", entries, clock, start, worn, days * DAY * found.dated)
         components.append(Component(history, model))
-    return Study(components, clock, max(entry.moment for entries in chosen.values() for entry in entries))
+    last = max(entry.moment for entries in chosen.values() for entry in entries)
+    return Study(components, clock, last, from_last_record=True)
 
 
 def _chosen(found: Inspections, names: list[str]) -> dict[str, list[Entry]]:

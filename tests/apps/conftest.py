@@ -12,6 +12,7 @@ from apps.assets.models import (
     RepairTerms,
     SetMovement,
 )
+from apps.condition.models import ConditionModel
 from apps.core.models import Membership, Plant, User
 from apps.faulttrees.models import FaultTree
 from apps.grid.models import OutageRate
@@ -49,6 +50,7 @@ def records(unit):
         add(Event, unit=unit, component=component, start="2020-06-01T08:00:30Z", description="secret"),
         add(Overhaul, unit=unit, start="2020-09-01T00:00Z", end="2020-09-20T00:00Z", eoh=4000, description="secret"),
         add(Inspection, unit=unit, component=component, inspected_at="2020-07-01T00:00Z", result="good", **notes),
+        add(ConditionModel, unit=unit, component=component, weights="diver=0.5", size_high=0.5, **notes),
         add(OutageRate, plant=plant, **rate, **notes),
         add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
         add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),

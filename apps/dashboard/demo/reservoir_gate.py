@@ -18,10 +18,10 @@ from plantrel.engine.faulttree import tree as logic
 
 PLANT = "Reservoir gate (simulated)"
 YEARS = 25
-SOURCES = (Source("diver", every=6, first=6), Source("camera", every=6, first=3, guesses=0.12, acted_on=False))
+SOURCES = (Source("diver", every=6, first=6), Source("camera", every=6, first=3, guesses=0.2, acted_on=False))
 # The recovery factors are the study's. The damage of a shock is made up.
 SEALS = {"Bottom seal": (0.9, 0.028), "Side seal": (0.95, 0.02), "Seal bolts": (0.95, 0.014)}
-SEED = 1
+SEED = 7
 
 
 def load() -> None:

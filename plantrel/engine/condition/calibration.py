@@ -1,33 +1,24 @@
-"""The recovery factor and the sources' weights with which recorded failures are best foreseen from earlier records."""
+"""The recovery factor and the sources' weights with which recorded failures are best foreseen."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from statistics import fmean
 
 import numpy as np
 
-from plantrel.engine.condition.model import FURTHEST, Json, written_weights
-from plantrel.engine.condition.outlook import time_reaching
-from plantrel.engine.condition.posterior import Posterior, sample
+from plantrel.engine import lazy_scipy as scipy
+from plantrel.engine.condition.foresight import Foreseen, foresee
+from plantrel.engine.condition.model import Json, written_weights
 from plantrel.engine.condition.study import Component, Study
-from plantrel.engine.condition.timeline import Floats, Timeline
 from plantrel.engine.errors import DataError
 from plantrel.engine.numbers import counted, exact, in_words, percent
 
 RECOVERIES = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)
 WEIGHTS = (0.0, 0.1, 0.25, 0.5, 0.75, 1.0)
-MOST_SOURCES, MOST_PASSES, FEW_FAILURES = 6, 4, 4
+MOST_SOURCES, MOST_PASSES, FEW_FAILURES = 6, 3, 4
 Setting = tuple[float, ...]  # the recovery factor, then the weight of each source that is swept
-
-
-class Trial(NamedTuple):
-    predicted: Floats  # the time of each failure
-    errors: Floats
-
-    @property
-    def error(self) -> float:
-        return float(self.errors.mean())
+Trial = list[Foreseen]
 
 
 class Sweep:
@@ -35,30 +26,33 @@ class Sweep:
 
     def __init__(self, study: Study, seed: int, draws: int, progress: Callable[[float], None]) -> None:
         self.study, self.seed, self.draws, self.progress = study, seed, draws, progress
-        counts = sum((history.sources for history, _ in study.components), Counter[str]())
-        self.sources = [source for source, _ in counts.most_common(MOST_SOURCES)]
-        self.unswept = [source for source in counts if source not in self.sources]
-        self.grids = [sorted({*RECOVERIES, *(model.recovery for _, model in study.components)})]
-        self.grids += [list(WEIGHTS)] * len(self.sources)
-        self.failures = [(history, each) for history, _ in study.components for each in history.foreseeable]
+        histories, models = zip(*study.components, strict=True)
+        self.counts, self.found, self.withdrawn = (
+            sum((getattr(history, name) for history in histories), Counter[str]())
+            for name in ("sources", "failures_found", "alarms_withdrawn")
+        )
+        # Weights are relative. A few failures cannot tell which source to trust most, but its own record can.
+        self.trusted = list(dict.fromkeys(max(history.sources, key=self._standing) for history in histories))
+        others = [source for source, _ in self.counts.most_common() if source not in self.trusted]
+        self.swept, self.unswept = others[:MOST_SOURCES], others[MOST_SOURCES:]
+        self.present = (models[0].recovery, *(min(model.weight(each) for model in models) for each in self.swept))
+        self.grids = [sorted({*(WEIGHTS if axis else RECOVERIES), value}) for axis, value in enumerate(self.present)]
         self.trials: dict[Setting, Trial] = {}
 
     def best(self) -> Setting:
-        count, recovery = len(self.sources), self.study.components[0].model.recovery
-        # Every source in full, and each alone: from two bad ones, no single change leads to the good one.
-        starts = [(recovery, *weights) for weights in ([1.0] * count, *np.eye(count).tolist())]
-        best = min(filter(self._allowed, starts), key=self._error)
+        # Beside a second bad source, leaving one out gains nothing. So leaving all out is tried first.
+        best = min([self.present, (self.present[0], *[0.0] * len(self.swept))], key=self.error)
         for _ in range(MOST_PASSES):
             before = best
             for axis in reversed(range(len(best))):
-                best = min([best, *self.along(axis, best)], key=self._error)
+                best = min([best, *(varied(best, axis, value) for value in self.grids[axis])], key=self.error)
             if best == before:
                 break
         return best
 
-    def along(self, axis: int, setting: Setting) -> list[Setting]:
-        varied = [(*setting[:axis], value, *setting[axis + 1 :]) for value in self.grids[axis]]
-        return list(filter(self._allowed, varied))
+    def curve(self, setting: Setting, axis: int) -> Json:
+        values = self.grids[axis]
+        return {"value": values, "error": [self.error(varied(setting, axis, value)) for value in values]}
 
     def trial(self, setting: Setting) -> Trial:
         if setting not in self.trials:
@@ -68,88 +62,85 @@ class Sweep:
         return self.trials[setting]
 
     def tried(self, components: Sequence[Component]) -> Trial:
-        predicted = np.array([time for each in components for time in _predictions(each, self.seed, self.draws)])
-        starts, actual = np.array([(history.start, found.time) for history, (_, found) in self.failures]).T
-        return Trial(predicted, np.abs(predicted - actual) / (actual - starts))
+        return [failure for each in components for failure in foresee(each, self.seed, self.draws)]
 
     def weights(self, setting: Setting) -> dict[str, float]:
-        return dict(zip(self.sources, setting[1:], strict=True))
+        return dict.fromkeys(self.trusted, 1.0) | dict(zip(self.swept, setting[1:], strict=True))
 
-    def _error(self, setting: Setting) -> float:
-        return round(self.trial(setting).error, 9)
+    def error(self, setting: Setting) -> float:
+        return mean_error(self.trial(setting))
 
-    def _allowed(self, setting: Setting) -> bool:
-        """The most trusted source keeps the weight 1. Lowering all would widen the bounds, which no median shows."""
-        weights = self.weights(setting)
-        own = ([weights[name] for name in history.sources if name in weights] for history, _ in self.study.components)
-        return all(max(each, default=1) == 1 for each in own)
+    def _standing(self, source: str) -> tuple[int, int, str]:
+        return self.found[source] - self.withdrawn[source], self.counts[source], source
+
+
+def varied(setting: Setting, axis: int, value: float) -> Setting:
+    return (*setting[:axis], value, *setting[axis + 1 :])
+
+
+def mean_error(trial: Trial) -> float:
+    return round(fmean(each.error for each in trial), 9)
+
+
+def clearly_better(one: Trial, other: Trial) -> bool:
+    """By a paired t-test over the failures, at 2.5%."""
+    gains = np.array([theirs.error - ours.error for ours, theirs in zip(one, other, strict=True)])
+    if len(gains) < 2:
+        return False
+    margin = scipy.stats.t.ppf(0.975, len(gains) - 1) * gains.std(ddof=1) / math.sqrt(len(gains))
+    return bool(gains.mean() > max(margin, 1e-4))
 
 
 def calibrate(study: Study, seed: int, draws: int, progress: Callable[[float], None] = lambda _: None) -> Json:
     if obstacle := study.obstacle or study.calibration_obstacle:
         raise DataError(obstacle)
-    sweep, label = Sweep(study, seed, draws, progress), study.clock.label
+    sweep = Sweep(study, seed, draws, progress)
     best = sweep.best()
-    chosen, present = sweep.trial(best), sweep.tried(study.components)
-    recovery, *weights = (
-        {"value": [each[axis] for each in line], "error": [sweep.trial(each).error for each in line]}
-        for axis, line in ((axis, sweep.along(axis, best)) for axis in range(len(best)))
-    )
-    curves = {source: curve for source, curve in zip(sweep.sources, weights, strict=True) if curve["value"][1:]}
+    chosen, present, weights = sweep.trial(best), sweep.tried(study.components), sweep.weights(best)
     settings = f"a recovery factor of {exact(best[0])}"
-    settings += f" and the weights {written_weights(sweep.weights(best))}" if curves else ""
-    gains = present.errors - chosen.errors
-    clear = len(gains) > 1 and bool(gains.mean() > max(2 * gains.std(ddof=1) / math.sqrt(len(gains)), 1e-4))
+    settings += f" and the weights {written_weights(weights)}" if sweep.swept else ""
     return {
         "summary": (
-            f"With {settings}, {counted(len(gains), 'failure')} would have been foreseen with a mean error of "
-            f"{percent(chosen.error)}, against {percent(present.error)} with the present settings."
+            f"With {settings}, the mean error in foreseeing {counted(len(chosen), 'failure')} is "
+            f"{percent(mean_error(chosen))}, against {percent(mean_error(present))} with the present settings."
         ),
         "recovery": best[0],
-        "weights": sweep.weights(best),
-        "error": chosen.error,
-        "present_error": present.error,
-        "clearly_better": clear,
-        "recovery_curve": recovery,
-        "weight_curves": curves,
-        "failures": [
-            {
-                "component": history.name,
-                "predicted_on": label(since),
-                "predicted": label(predicted),
-                "actual": label(found.entry.moment),
-                "months_late": round(predicted - found.time, 2),
-                "error": error,
-            }
-            for (history, (since, found)), predicted, error in zip(
-                sweep.failures, chosen.predicted.tolist(), chosen.errors.tolist(), strict=True
-            )
+        "weights": weights,
+        "error": mean_error(chosen),
+        "present_error": mean_error(present),
+        "clearly_better": clearly_better(chosen, present),
+        "recovery_curve": sweep.curve(best, 0),
+        "weight_curves": {source: sweep.curve(best, axis) for axis, source in enumerate(sweep.swept, 1)},
+        "sources": [
+            {"source": source, "weight": weight, "most_trusted": source in sweep.trusted}
+            | {"inspections": sweep.counts[source], "failures_found": sweep.found[source]}
+            | {"alarms_withdrawn": sweep.withdrawn[source]}
+            for source, weight in weights.items()
         ],
+        "failures": list(_failures(study, chosen)),
         "trials": len(sweep.trials),
         "seed": seed,
-        "warnings": list(_doubts(sweep, best, clear)),
+        "warnings": list(_doubts(sweep, best)),
     }
 
 
-def _predictions(component: Component, seed: int, draws: int) -> Iterator[float]:
-    """The median time of each failure, as it looked when the work before it had just been done."""
-    timeline, model = Timeline.of(*component), component.model
-    posterior: Posterior | None = None
-    for place, (since, _) in enumerate(component.history.foreseeable):
-        if posterior:
-            posterior = posterior.advanced(timeline.after(posterior.time).until(since))
-        if not (posterior and posterior.healthy):
-            posterior = sample(timeline.until(since), model, draws, np.random.default_rng([seed, place]))
-        median = time_reaching(0.5, [posterior], since)
-        yield since + FURTHEST if median is None else median
+def _failures(study: Study, trial: Trial) -> Iterator[Json]:
+    recorded = ((history.name, *each) for history, _ in study.components for each in history.foreseeable)
+    for (name, since, failure), foreseen in zip(recorded, trial, strict=True):
+        times = {"since": since, "first_prediction": foreseen.predictions[0]}
+        times |= {"last_prediction": foreseen.predictions[-1], "recorded": failure.entry.moment}
+        labels = {key: study.clock.label(time) for key, time in times.items()}
+        yield {"component": name, **labels, "months_missed": foreseen.miss, "error": foreseen.error}
 
 
-def _doubts(sweep: Sweep, best: Setting, clear: bool) -> Iterator[str]:
-    if (count := len(sweep.failures)) < FEW_FAILURES:
+def _doubts(sweep: Sweep, best: Setting) -> Iterator[str]:
+    if (count := len(sweep.trial(best))) < FEW_FAILURES:
         yield f"The data say little: only {counted(count, 'failure')} could be foreseen, so chance may pick the best."
-    if not clear:
-        yield "The best settings are not clearly better than the present ones, so there is little reason to change."
-    elif best[0] == sweep.grids[0][0]:
+    names = ["the recovery factor", *(f"the weight of {source}" for source in sweep.swept)]
+    for axis, (name, value) in enumerate(zip(names, sweep.present, strict=True)):
+        if value != best[axis] and not clearly_better(sweep.trial(best), sweep.trial(varied(best, axis, value))):
+            yield f"For {name}, {exact(best[axis])} is not clearly better than the present {exact(value)}."
+    if best[0] == RECOVERIES[0] == sweep.grids[0][0]:
         yield f"The error is least at {exact(best[0])}, the lowest recovery factor tried. A lower one may do better."
     if sweep.unswept:
         yield f"Only the {MOST_SOURCES} commonest sources are swept. The weights of {in_words(sweep.unswept)} stay."

@@ -8,8 +8,8 @@ from plantrel.engine.condition.model import PARAMETERS, Model
 from plantrel.engine.condition.outlook import Learned
 from plantrel.engine.condition.timeline import Floats
 
-WIDE_RATIO, SURPRISE, FEW_EFFECTIVE = 3, 1e-3, 200
-EDGE, CROWDED = 0.1, 0.6  # a share of a prior's range, and of the posterior within it
+WIDE_RATIO, SURPRISE, FEW_EFFECTIVE = 3, 1e-3, 150
+EDGE, CROWDED = 0.1, 0.4  # a share of a prior's range, and of the posterior within it
 
 
 def about_the_fit(

@@ -124,6 +124,24 @@ class History:
         known = next((place for place, cycle in enumerate(self.cycles) if cycle.reports), len(self.cycles))
         return [(cycle.start, failure) for cycle in self.cycles[known + 1 :] if (failure := cycle.failure)]
 
+    @property
+    def failures_found(self) -> Counter[str]:
+        """By source: the recorded failures that it still reported at its last look before the repair."""
+        last_words = ({each.entry.origin: each for each in cycle.reports} for cycle in self.cycles if cycle.failure)
+        return Counter(source for said in last_words for source, report in said.items() if source and report.failed)
+
+    @property
+    def alarms_withdrawn(self) -> Counter[str]:
+        """By source: how often it reported good after failed, with no work between."""
+        withdrawn: Counter[str] = Counter()
+        for cycle in self.cycles:
+            alarmed: dict[str | None, bool] = {}
+            for report in cycle.reports:
+                if (source := report.entry.origin) and alarmed.get(source) and not report.failed:
+                    withdrawn[source] += 1
+                alarmed[source] = report.failed
+        return withdrawn
+
     def obstacle(self, model: Model) -> str | None:
         """Without an inspection, a result would only repeat the priors."""
         if not self.sources:

@@ -11,6 +11,7 @@ from plantrel.engine.condition.model import Model
 from plantrel.engine.numbers import counted, in_words
 
 FEW_FAILURES = 3
+DISTRUSTED = 0.25  # of the greatest weight. Such a source is known to err, so its errors are no news.
 SOON_AGAIN, LONG_SILENCE = 2.5, 36  # months
 
 
@@ -22,7 +23,8 @@ def about_the_record(history: History, model: Model, clock: Clock, sources: Coll
     if not (reports := [report for cycle in cycles for report in cycle]):
         return
     yield from _scarcity(cycles)
-    yield from _contradictions(cycles, clock)
+    heeded = DISTRUSTED * max(report.weight(model) for report in reports)
+    yield from _contradictions([[each for each in cycle if each.weight(model) > heeded] for cycle in cycles], clock)
     if cycles[-1] and cycles[-1][-1].failed:
         yield f"It was reported failed {clock.during([cycles[-1][-1].time])}, and no repair is recorded since."
     jobs = [job for job in history.jobs if job.action != MINIMAL_REPAIR]

@@ -56,11 +56,13 @@ class Study:
     components: Sequence[Component]
     clock: Clock
     today: float
+    from_last_record: bool = False  # today is its day, and counts at the same time as it does
 
     @property
     def now(self) -> float:
         """Today, or a little later if the last record counts at the middle of today's step."""
-        return max(self.today, *(component.history.end for component in self.components))
+        end = max(component.history.end for component in self.components)
+        return end if self.from_last_record else max(self.today, end)
 
     def label(self, time: float) -> Label:
         """Of a time that is counted from now."""

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from apps.assets.models import PartFit, PartType
+from apps.assets.models import Component, PartFit, PartType
 from apps.core.models import Change, Membership, Plant, User
 from apps.core.resources import RESOURCES
 from apps.core.services import snapshot
@@ -155,6 +155,8 @@ def test_query_counts_stay_level_as_rows_are_added(resource, records, client, ad
             record.user = User.objects.create(username=f"copy{number}")
         if resource.model is PartFit:
             record.part_type = add(PartType, plant=record.plant, code=number, name="Copy", pieces_per_set=1, life_eoh=1)
+        if resource.slug == "condition-models":
+            record.component = add(Component, unit=record.unit, name=f"Copy {number}")
         if resource.slug == "set-movements":
             record.kind, record.pieces = "scrap", 1
         record.installed_in = None

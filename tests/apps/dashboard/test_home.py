@@ -70,6 +70,11 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert all(
         word in text_of(client.get("/purchasing/")) for word in ("tag-simulated", "is waiting for review", "tag-late")
     )
+    gate = Run.objects.get(kind="condition")
+    assert (gate.simulated, [len(part["sources"]) for part in gate.result["components"]]) == (True, [2, 2, 2])
+    leaks = runs["Outlet gate leaks: fault tree"].result["probability"]
+    assert leaks == pytest.approx(gate.result["present"]["probability"], rel=1e-4)
+    assert Run.objects.get(kind="condition_calibration").result["weights"]["camera"] <= 0.25
     assert {run.kind for run in runs.values()} == set(KINDS)
     assert all(client.get(run.get_absolute_url()).status_code == 200 for run in runs.values())
 
@@ -83,4 +88,4 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert "Out of date" not in text_of(client.get("/runs/"))
 
     change(Plant.objects.first(), name="Renamed")
-    assert (load_demo(), Plant.objects.count()) == (False, 5)
+    assert (load_demo(), Plant.objects.count()) == (False, 6)

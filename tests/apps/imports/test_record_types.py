@@ -22,7 +22,7 @@ IN_ORDER = (
     *("units", "component-types", "components", "part-types", "part-sets", "meter-replacements", "meter-readings"),
     *("events", "overhauls", "inspections", "excluded-periods", "life-samples", "life-models", "outage-rates"),
     *("part-fits", "repair-shops", "repair-terms", "set-movements", "overhaul-rules", "pinned-overhauls"),
-    "memberships",
+    *("condition-models", "memberships"),
 )
 
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 from apps.assets.models import MeterReading, PartType
 from apps.faulttrees.services import start_from_unit
 from apps.life.services import draft_from, save_model
-from apps.logs.models import Event
+from apps.logs.models import Event, Inspection
 from apps.procurement.models import OverhaulRule
 from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
@@ -26,6 +26,9 @@ def parameters(warm_worker, pump, pump_fit, kind):
     add(Event, unit=pump.unit, kind="outage", forced=False, start="2020-06-01T00:00Z", end="2020-06-02T00:00Z")
     if "parts" in kind:
         return part_parameters(pump.unit, kind)
+    if "condition" in kind:
+        add(Inspection, unit=pump.unit, component=pump, inspected_at="2020-01-05T00:00Z", result="good")
+        return {"components": [pump.pk], "as_of": "2020-06-30", "step": "week", "draws": 256}
     sample = {"unit": pump.unit.pk, "until": "2020-06-30"}
     if "tree" in kind:
         return {"tree": start_from_unit(None, pump.unit).pk, "until": "2020-06-30"}
