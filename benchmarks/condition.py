@@ -26,7 +26,7 @@ from plantrel.formats.inspections import read_inspections
 SEAL = Path(__file__).parents[1] / "tests" / "data" / "condition" / "seal.csv"
 MODEL, TRUTH = Model(), {"size": 0.03, "rate": 0.7, "sharpness": 15.0, "fading": 0.5}
 DIVER, NOISE = Source("diver", 6, 6), Source("noise", 6, 3, guesses=1, acted_on=False)
-SEEDS, REFERENCE_RUNS, REFERENCE_PARTICLES, HISTORIES, NOISY_HISTORIES = 20, 10, 2_000_000, 500, 20
+SEEDS, REFERENCE_RUNS, REFERENCE_PARTICLES, HISTORIES, NOISY_HISTORIES = 20, 10, 2_000_000, 2000, 20
 MOST_ERROR, MOST_GROWTH = 1 / 3, 15  # of the peer's error; at ten times the length, where linear is 10
 
 
@@ -128,9 +128,9 @@ def main() -> None:
     peer(seal, 10, 0)
     met = [compare("seal.csv, 198 months", seal), compare("665 months", simulated(665)), growth()]
     coverage(
-        f"{HISTORIES} truths from the priors", 120, lambda rng: {n: rng.uniform(*p) for n, p in MODEL.priors.items()}
+        f"{HISTORIES:,} truths from the priors", 120, lambda rng: {n: rng.uniform(*p) for n, p in MODEL.priors.items()}
     )
-    coverage(f"{HISTORIES} histories of one seal", 240, lambda rng: TRUTH)
+    coverage(f"{HISTORIES:,} histories of one seal", 240, lambda rng: TRUTH)
     noise()
     raise SystemExit(0 if all(met) else "A target is missed.")
 

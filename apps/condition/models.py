@@ -14,7 +14,7 @@ ENDS = ("low", "high")
 PRIOR_FIELDS = tuple(f"{name}_{end}" for name in PARAMETERS for end in ENDS)
 SETTINGS = ("recovery", "weights", *PRIOR_FIELDS)
 RECOVERY_HELP = "Near 1, repairs go on making it almost new. The lower, the sooner they stop helping."
-WEIGHTS_HELP = "How far to trust each source, from 0 to 1, such as “diver=1, camera=0.5”. A source left out has 1."
+WEIGHTS_HELP = "How far to trust each source, from 0 to 1, such as “diver=1, camera=0.5”."
 
 
 def _within(limits: Range) -> list[Any]:
@@ -55,7 +55,7 @@ class ConditionModel(Record):
     recovery = models.FloatField(
         "recovery factor", default=RECOVERY, validators=_within(RECOVERY_LIMITS), help_text=RECOVERY_HELP
     )
-    weights = models.CharField(max_length=2000, blank=True, help_text=WEIGHTS_HELP)
+    weights = models.CharField(max_length=2000, blank=True, help_text=f"{WEIGHTS_HELP} A source left out has 1.")
     records_begin = models.DateField(
         null=True, blank=True, help_text="Give it if the component is older than its record of inspections and repairs."
     )

@@ -37,7 +37,7 @@ def _draws(initial: int) -> TypedNumber:
 class CalibrationParameters(ParametersForm):
     components = RecordsChoiceField(Component.objects.none(), label="Components")
     recovery = _number("Recovery factor", model.RECOVERY_LIMITS, f"{OWN} {model.RECOVERY}.")
-    weights = forms.CharField(label="Weights of sources", max_length=2000, help_text=WEIGHTS_HELP)
+    weights = forms.CharField(label="Weights of sources", max_length=2000, help_text=f"{WEIGHTS_HELP} {OWN} 1.")
     size_low, size_high = _prior_end("size", "low"), _prior_end("size", "high")
     rate_low, rate_high = _prior_end("rate", "low"), _prior_end("rate", "high")
     sharpness_low, sharpness_high = _prior_end("sharpness", "low"), _prior_end("sharpness", "high")

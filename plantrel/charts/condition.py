@@ -10,7 +10,6 @@ from plantrel.charts.style import (
     COLOURS,
     INK,
     MUTED,
-    POINTS,
     Chart,
     Json,
     axis,
@@ -53,8 +52,8 @@ def _over_time(result: Json, outlook: Json, parts: Sequence[Json], key: str) -> 
     days, whose = curves["at"], "the system" if parts[1:] else parts[0]["name"]
     today = marker_line(result["as_of"], "", "right")
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": result["risk_level"], "y1": result["risk_level"]}
-    level |= {"line": {"color": POINTS, "width": 1, "dash": "dash"}}
-    level["label"] = {"text": "Risk level", "textposition": "end", "yanchor": "bottom", "font": {"color": POINTS}}
+    level |= {"line": {"color": INK, "width": 1, "dash": "dot"}}
+    level["label"] = {"text": "Risk level", "textposition": "end", "yanchor": "bottom"}
     traces = [
         *band(days, curves["probability_low"], curves["probability_high"], bounds, CHANCE),
         line(days, curves["probability"], "System" if parts[1:] else "Probability", CHANCE),
@@ -78,7 +77,8 @@ def _over_time(result: Json, outlook: Json, parts: Sequence[Json], key: str) -> 
         [0 if rate is None else 2 * top if end is None else end for rate, end in zip(curves["rate"], ends, strict=True)]
         for ends in (curves["rate_low"], curves["rate_high"])
     )
-    traces = [*band(days, low, high, bounds, RATE), line(days, curves["rate"], "Rate", RATE)]
+    known = max((place for place, rate in enumerate(curves["rate"], 1) if rate is not None), default=0)
+    traces = [*band(days[:known], low[:known], high[:known], bounds, RATE), line(days, curves["rate"], "Rate", RATE)]
     caption = "Failures a month, given that it has not failed yet. There is no rate where it has surely failed."
     yaxis = axis("Failures a month", range=[0, top])
     yield _with_marks(key.format("rate"), f"Failure rate of {whose}", caption, traces, yaxis, parts, [today])
@@ -150,6 +150,6 @@ def calibration_charts(result: Json) -> list[Chart]:
             for series, (source, curve) in enumerate(curves.items())
             for trace in sweep(curve, literal(source, 30), result["weights"][source], series)
         ]
-        caption += " The most trusted source keeps the weight 1."
+        caption += " The most trusted source keeps the weight 1, and false alarms limit that of another."
         charts.append(chart("weights", "Error by a source's weight", caption, traces, axis("Weight"), errors))
     return charts

@@ -1,6 +1,7 @@
 """Inspection files: `month` or `date`, `result`, and optionally the work done, `source` and `component`."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -157,5 +158,5 @@ def _by_component(lines: list[_Line]) -> dict[str, list[Entry]]:
     components: dict[str, list[Entry]] = {}
     for (unit, component), entry, _ in lines:
         name = " · ".join(filter(None, [unit * several_units, component]))
-        components.setdefault(names.setdefault(name.casefold(), name), []).append(entry)
+        components.setdefault(names.setdefault(unicodedata.normalize("NFKC", name).casefold(), name), []).append(entry)
     return components

@@ -17,10 +17,12 @@ def test_from_an_inspection_to_a_forecast_a_calibration_and_a_fault_tree(page, s
     page.get_by_label("Action").select_option("replacement")
     page.get_by_role("button", name="Save").click()
     page.locator("#condition").get_by_role("link", name="Assess").click()
-    page.get_by_label("Months ahead").fill("6, 18")
     page.get_by_text("Priors and more settings").click()
-    page.get_by_label("Shock size, high").fill("0.5")
-    page.get_by_label("Seed").fill("7")
+    for label, text in {"Months ahead": "6,18", "Shock size, high": "0.5", "Seed": "7"}.items():
+        before = page.url
+        page.get_by_label(label).fill(text)
+        page.keyboard.press("Tab")
+        expect(page).not_to_have_url(before)  # the preview has followed
     page.get_by_role("button", name="Assess").click()
     expect(page.locator("#present b")).to_have_text(re.compile("^(0%|under 0.000001%)$"))
     expect(page.locator("#forecast tbody th")).to_have_text(["6", "18"])
@@ -37,6 +39,7 @@ def test_from_an_inspection_to_a_forecast_a_calibration_and_a_fault_tree(page, s
 
     events = [{"name": "leak", "model": "condition", "component": seal}]
     document = {"top": "top", "gates": [{"name": "top", "type": "or", "inputs": ["leak"]}], "events": events}
-    tree = server.api("fault-trees/", {"plant": plant, "name": "Leak", "document": document})["id"]
+    tree = server.api("fault-trees/", {"plant": plant, "name": "Leak"})["id"]
+    server.api(f"fault-trees/{tree}/revisions/", {"base": 0, "document": document})
     page.goto(f"/fault-trees/{tree}/")
     expect(page.locator("svg text", has_text="insp")).to_be_visible()

@@ -34,6 +34,12 @@ def test_the_real_command_needs_no_database_and_gives_the_fixed_keys(tmp_path):
     assert (done.stderr, (tmp_path / "data").exists()) == ("", False)
 
 
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    (tmp_path / "two.csv").write_text("component,month,result\nÉtanche,5,good\nB,5,good\n", encoding="utf-8")
+    done = command(tmp_path, "condition", "two.csv", "--draws", "256", PYTHONIOENCODING="ascii")
+    assert (done.returncode, "\\xc9tanche" in done.stdout) == (0, True)
+
+
 CODES = {int(month): (int(result == "failed"), int(repaired == "yes")) for month, result, repaired in ROWS}
 SPELLINGS = {
     "codes": "month;result;repaired\n" + "\n".join("{};{};{}".format(m, *CODES.get(m, (-1, 0))) for m in range(1, 199)),
@@ -57,7 +63,7 @@ def test_dates_without_an_installation_start_from_unknown_damage(condition):
 
 
 def test_components_are_in_series_and_one_can_be_chosen(condition):
-    text = "component,month,result,repaired,replaced\nA,9,failed,yes,yes\nB,5,good,no,no\na,12,good,,\n"
+    text = "component,month,result,repaired,replaced\nA,9,failed,yes,yes\nB,5,good,no,no\nａ,12,good,,\n"
     _, result, _ = condition(text, "--json", "--curves", "--size", "0.1", "--rate", "0.5:1")
     (first, second), whole = result["components"], result["failure_probability"]["12"]
     assert 1 - whole == pytest.approx((1 - first["ahead"][0]["probability"]) * (1 - second["ahead"][0]["probability"]))

@@ -17,7 +17,7 @@ from plantrel.engine.errors import DataError
 register = template.Library()
 register.filter("months", months_text)
 register.filter("action_name", lambda action: Event.Action(action).label)
-register.filter("components_query", lambda keys: urlencode({"components": keys}, True))
+register.filter("components_query", lambda keys: urlencode({"components": list(keys)}, True))
 register.filter("prior", lambda ends: " to ".join(dict.fromkeys(f"{end:.4g}" for end in ends)))
 SELDOM_CHANGED = (*PRIOR_FIELDS, "step", "since", "as_of", "same_job_days", "draws", "confidence")
 

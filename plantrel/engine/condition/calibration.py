@@ -1,6 +1,7 @@
 """The recovery factor and the sources' weights with which recorded failures are best foreseen."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
@@ -37,15 +38,16 @@ class Sweep:
         self.swept, self.unswept = others[:MOST_SOURCES], others[MOST_SOURCES:]
         self.present = (models[0].recovery, *(min(model.weight(each) for model in models) for each in self.swept))
         self.grids = [sorted({*(WEIGHTS if axis else RECOVERIES), value}) for axis, value in enumerate(self.present)]
+        self.ceilings = [1.0, *map(self.ceiling, self.swept)]
         self.trials: dict[Setting, Trial] = {}
 
     def best(self) -> Setting:
         # Beside a second bad source, leaving one out gains nothing. So leaving all out is tried first.
-        best = min([self.present, (self.present[0], *[0.0] * len(self.swept))], key=self.error)
+        best = self._least([self.present, (self.present[0], *[0.0] * len(self.swept))])
         for _ in range(MOST_PASSES):
             before = best
             for axis in reversed(range(len(best))):
-                best = min([best, *(varied(best, axis, value) for value in self.grids[axis])], key=self.error)
+                best = self._least([best, *(varied(best, axis, value) for value in self.grids[axis])])
             if best == before:
                 break
         return best
@@ -69,6 +71,13 @@ class Sweep:
 
     def error(self, setting: Setting) -> float:
         return mean_error(self.trial(setting))
+
+    def ceiling(self, source: str) -> float:
+        """The share of its alarms that held, with one given in its favour. False alarms can help a forecast by luck."""
+        return 1.0 if source in self.trusted else 1 / (1 + self.withdrawn[source] / (self.found[source] + 1))
+
+    def _least(self, settings: list[Setting]) -> Setting:
+        return min((each for each in settings if all(map(operator.le, each, self.ceilings))), key=self.error)
 
     def _standing(self, source: str) -> tuple[int, int, str]:
         return self.found[source] - self.withdrawn[source], self.counts[source], source
@@ -114,7 +123,7 @@ def calibrate(study: Study, seed: int, draws: int, progress: Callable[[float], N
         "sources": [
             {"source": source, "weight": weight, "most_trusted": source in sweep.trusted}
             | {"inspections": sweep.counts[source], "failures_found": sweep.found[source]}
-            | {"alarms_withdrawn": sweep.withdrawn[source]}
+            | {"alarms_withdrawn": sweep.withdrawn[source], "highest_weight": sweep.ceiling(source)}
             for source, weight in weights.items()
         ],
         "failures": list(_failures(study, chosen)),
@@ -138,7 +147,10 @@ def _doubts(sweep: Sweep, best: Setting) -> Iterator[str]:
         yield f"The data say little: only {counted(count, 'failure')} could be foreseen, so chance may pick the best."
     names = ["the recovery factor", *(f"the weight of {source}" for source in sweep.swept)]
     for axis, (name, value) in enumerate(zip(names, sweep.present, strict=True)):
-        if value != best[axis] and not clearly_better(sweep.trial(best), sweep.trial(varied(best, axis, value))):
+        if value > sweep.ceilings[axis]:
+            alarms = counted(sweep.withdrawn[sweep.swept[axis - 1]], "withdrawn alarm")
+            yield f"{name.capitalize()} is held to {sweep.ceilings[axis]:.2g} at most, for its {alarms}."
+        elif value != best[axis] and not clearly_better(sweep.trial(best), sweep.trial(varied(best, axis, value))):
             yield f"For {name}, {exact(best[axis])} is not clearly better than the present {exact(value)}."
     if best[0] == RECOVERIES[0] == sweep.grids[0][0]:
         yield f"The error is least at {exact(best[0])}, the lowest recovery factor tried. A lower one may do better."

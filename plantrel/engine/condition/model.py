@@ -1,6 +1,7 @@
 """What is assumed of a component before its inspections are read, and the options of a run."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -37,7 +38,7 @@ _WEIGHT = re.compile(r"\s*([^=]+?)\s*=\s*(\d*[.,]?\d+)\s*(?:[,;\n]\s*|$)")
 
 
 def source_key(name: str) -> str:
-    return " ".join(name.casefold().replace("=", " ").split()) or UNNAMED
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("=", " ").split()) or UNNAMED
 
 
 def require_within(what: str, value: float, limits: Range) -> None:

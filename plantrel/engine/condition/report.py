@@ -7,7 +7,7 @@ import numpy as np
 from plantrel.engine.condition.cautions import about_the_fit
 from plantrel.engine.condition.clock import Clock, spoken
 from plantrel.engine.condition.curves import Course, Grid, curves, trace
-from plantrel.engine.condition.model import FURTHEST, PARAMETERS, Json, Options, Range
+from plantrel.engine.condition.model import FURTHEST, PARAMETERS, Json, Options, Range, months_text
 from plantrel.engine.condition.outlook import Series, learn
 from plantrel.engine.condition.posterior import Posterior
 from plantrel.engine.condition.study import Component, Study
@@ -135,4 +135,8 @@ def _summary(outlook: Json, study: Study, options: Options) -> str:
         said += f" That is past the level of {level}, so an inspection is due now."
     else:
         said += f" It passes {level} by {spoken(due['at'])}: inspect by then."
-    return f"{said} The median remaining life is {life['median']:,.0f} months." if (life["median"] or 0) > 1.5 else said
+    return (
+        f"{said} The median remaining life is {months_text(life['median'])} months."
+        if (life["median"] or 0) > 1.5
+        else said
+    )

@@ -20,9 +20,16 @@ def test_a_source_of_pure_noise_gets_a_low_weight(seed):
     assert result["weights"]["diver"] == 1
     assert result["weights"]["noise"] <= 0.25
     curve = result["weight_curves"]["noise"]
-    assert (
-        min(curve["error"]) == result["error"] < result["present_error"] == pytest.approx(curve["error"][-1], rel=0.3)
-    )
+    assert result["error"] == curve["error"][curve["value"].index(result["weights"]["noise"])]
+    assert result["error"] < 0.7 * curve["error"][-1]
+
+
+def test_luck_does_not_earn_a_source_of_false_alarms_its_weight():
+    alarms = ", ".join(f"{month} failed @b, {month + 1} good @b" for month in (2, 5, 8, 11))
+    result = calibrate(study_of(f"{alarms}, 60 failed repair @a, 63 good @b, 70 failed repair @a"), 1, 256)
+    assert [(each["source"], each["highest_weight"]) for each in result["sources"]] == [("a", 1), ("b", 0.2)]
+    assert result["weights"]["b"] <= 0.2
+    assert "The weight of b is held to 0.2 at most, for its 4 withdrawn alarms." in result["warnings"]
 
 
 def test_the_recovery_factor_is_found_where_the_other_parameters_are_known():
