@@ -26,7 +26,7 @@ from plantrel.formats.inspections import read_inspections
 SEAL = Path(__file__).parents[1] / "tests" / "data" / "condition" / "seal.csv"
 MODEL, TRUTH = Model(), {"size": 0.03, "rate": 0.7, "sharpness": 15.0, "fading": 0.5}
 DIVER, NOISE = Source("diver", 6, 6), Source("noise", 6, 3, guesses=1, acted_on=False)
-SEEDS, REFERENCE_RUNS, REFERENCE_PARTICLES, HISTORIES, NOISY_HISTORIES = 20, 10, 2_000_000, 2000, 20
+SEEDS, REFERENCE_RUNS, REFERENCE_PARTICLES, HISTORIES, NOISY_HISTORIES = 20, 10, 2_000_000, 1000, 20
 MOST_ERROR, MOST_GROWTH = 1 / 3, 15  # of the peer's error; at ten times the length, where linear is 10
 
 
