@@ -107,7 +107,7 @@ def coverage(label: str, months: int, truth_of: Callable[[np.random.Generator], 
         life, failed = rng.gamma(shocks, 1 / truth["rate"]), posterior.mean(posterior.failed_by(months))
         # A life of 0 has a probability of its own, so it takes a random rank among its equals.
         ranks = [posterior.mean(posterior.failed_by(months + life)) if shocks else rng.uniform(0, failed)]
-        ranks.append(posterior.weights @ (posterior.damage_per_month < truth["size"] * truth["rate"]))
+        ranks.append(posterior.weights[posterior.damage_per_month < truth["size"] * truth["rate"]].sum())
         covered.append([0.05 <= rank <= 0.95 for rank in ranks])
     life_share, damage_share = np.mean(covered, axis=0)
     print(f"{label}: 90% bounds hold {damage_share:.1%} of damages per month and {life_share:.1%} of remaining lives")

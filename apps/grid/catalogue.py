@@ -1,18 +1,42 @@
 from apps.core.resources import Resource, register
-from apps.grid.models import OutageRate
+from apps.grid.forms import NetworkForm, NetworkSerializer
+from apps.grid.models import ROW_FIELDS, Network, OutageRate
 
+NETWORKS = Resource(
+    model=Network,
+    slug="networks",
+    icon="utility-pole",
+    intro="Power-flow cases, to screen for harmful outages and turn into fault trees.",
+    fields=("plant", "name", "size", "simulated", "notes"),
+    columns=("name", "plant", "size"),
+    search=("name", "notes"),
+    deferred=("data",),
+    form=NetworkForm,
+    serializer=NetworkSerializer,
+    importable=False,
+)
 register(
+    NETWORKS,
     Resource(
         model=OutageRate,
         slug="outage-rates",
-        icon="utility-pole",
+        icon="unplug",
         intro="How often each line, transformer and generator of a network fails, and how long it takes to repair.",
-        fields=(
-            *("plant", "network", "element", "index", "from_bus", "to_bus"),
-            *("failures_per_year", "repair_hours", "notes"),
+        fields=("plant", "network", *ROW_FIELDS, "unit", "notes"),
+        columns=(
+            "network",
+            "element",
+            "index",
+            "from_bus",
+            "to_bus",
+            "element_class",
+            "failures_per_year",
+            "repair_hours",
+            "unit",
         ),
-        columns=("network", "plant", "element", "index", "from_bus", "to_bus", "failures_per_year", "repair_hours"),
-        search=("network", "notes"),
+        search=("network", "element_class", "notes"),
         filters=("element",),
-    )
+        link_filters=("unit",),
+        related=("unit",),
+    ),
 )

@@ -1,14 +1,59 @@
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import fields
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 
-from apps.assets.models.units import NOT_NEGATIVE
-from apps.core.models import Plant, Record
+from apps.assets.models import Unit
+from apps.assets.models.units import amount
+from apps.core.models import Plant, Record, unique_name
+from plantrel.engine.errors import DataError
+from plantrel.engine.grid import network, outages
+
+ROW_FIELDS = tuple(field.name for field in fields(outages.Row))
+_LAST_PARSED: dict[str, network.Network] = {}  # by digest; an import checks thousands of rates against one network
+
+
+class Network(Record):
+    """A power-flow case. Its outage rates are those of the plant that bear its name."""
+
+    unlogged_fields = ("data", "remarks")
+
+    plant = models.ForeignKey(Plant, models.PROTECT, related_name="networks")
+    name = models.CharField(max_length=120)
+    size = models.CharField(max_length=120, editable=False)
+    data = models.JSONField(default=dict, editable=False)
+    digest = models.CharField(max_length=64, editable=False)
+    remarks = models.JSONField(default=list, editable=False, blank=True)
+    simulated = models.BooleanField(default=False, help_text="Its figures are made up, and results will say so.")
+    notes = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ("plant__name", "name")
+        constraints = [unique_name("network_name", "This plant has a network of this name already.", "plant")]
+
+    def take(self, case: network.Network) -> None:
+        self.data, self.size, self.remarks = case.to_json() | {"remarks": []}, case.size, list(case.remarks)
+        self.digest = hashlib.sha256(json.dumps([self.data, self.remarks]).encode()).hexdigest()
+
+    @property
+    def case(self) -> network.Network:
+        if (found := _LAST_PARSED.get(self.digest)) is None:
+            _LAST_PARSED.clear()
+            found = _LAST_PARSED[self.digest] = network.Network.from_json(self.data)
+        return found
+
+    @property
+    def rates(self) -> "models.QuerySet[OutageRate]":
+        return OutageRate.objects.filter(plant=self.plant_id, network__iexact=self.name)
 
 
 class OutageRate(Record):
-    """How often one element of a power network fails, and how long its repair takes."""
+    """How often an element of a network fails, or a class of them, and how long its repair takes."""
 
     class Element(models.TextChoices):
         BRANCH = "branch"
@@ -18,12 +63,31 @@ class OutageRate(Record):
     network = models.CharField(max_length=120, help_text="The name of the network that the element is in.")
     element = models.CharField(max_length=12, choices=Element, help_text="A branch is a line or a transformer.")
     index = models.PositiveIntegerField(
-        validators=[MinValueValidator(1)], help_text="Its row among the network's branches or generators, from 1."
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1)],
+        help_text="Its row in the network's file: 7 for B7 or G7. Empty: all at the buses, or else the class.",
     )
     from_bus = models.PositiveIntegerField(null=True, blank=True, help_text="For a generator, its bus.")
     to_bus = models.PositiveIntegerField(null=True, blank=True)
-    failures_per_year = models.FloatField(validators=[NOT_NEGATIVE])
-    repair_hours = models.FloatField("repair time (hours)", validators=[NOT_NEGATIVE])
+    element_class = models.CharField(
+        "class",
+        max_length=120,
+        blank=True,
+        help_text="Such as “230 kV line”, “transformer” or “all”. An element takes what it lacks from its class.",
+    )
+    length_km = amount("length (km)")
+    failures_per_year = amount("failures per year")
+    failures_per_km_year = amount("failures per km and year")
+    failures_per_gw_year = amount("failures per GW and year")
+    repair_hours = amount("repair time (hours)")
+    unit = models.ForeignKey(
+        Unit,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        help_text="The generator then takes its rates from this unit's log.",
+    )
     notes = models.TextField(blank=True)
 
     class Meta:
@@ -40,8 +104,29 @@ class OutageRate(Record):
         ]
 
     def __str__(self) -> str:
-        return f"{self.network} {self.element} {self.index}"
+        buses = "–".join(str(bus) for bus in (self.from_bus, self.to_bus) if bus is not None)
+        return (
+            f"{self.network} {self.element} {self.index or (f'at {buses}' if buses else f'class {self.element_class}')}"
+        )
+
+    @property
+    def row(self) -> outages.Row:
+        return outages.Row(**{name: getattr(self, name) for name in ROW_FIELDS})
 
     def check_rules(self) -> None:
-        if self.element == self.Element.GENERATOR and self.to_bus is not None:
-            raise ValidationError({"to_bus": "A generator has one bus. Give it as the from bus."})
+        if self.unit and not (self.element == self.Element.GENERATOR and self.index):
+            raise ValidationError({"unit": "Only a generator, given by its index, can be linked to a unit."})
+        try:
+            row = self.row
+            if known := Network.objects.filter(plant=self.plant, name__iexact=self.network).defer("data").first():
+                row.require_match(known.case)
+        except DataError as error:
+            raise ValidationError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
+        if self.index is None:
+            others = OutageRate.objects.filter(plant=self.plant, network__iexact=self.network, index=None)
+            near = models.Q(from_bus=self.from_bus) | models.Q(from_bus=self.to_bus)
+            if any(other.row.subject == row.subject for other in others.exclude(pk=self.pk).filter(near)):
+                raise ValidationError(f"There is an outage rate for {row.subject} already.")
+
+    def suggestions(self) -> dict[str, Sequence[str]]:
+        return {"network": list(self.plant.networks.values_list("name", flat=True))}

@@ -5,6 +5,8 @@ punctuation do not count. LIKELY names are applied only where a person reviews t
 """
 
 from plantrel.formats.inspections import ACTION_WORDS, NO, RESULT_WORDS, YES
+from plantrel.formats.networks.outage_table import ELEMENT_WORDS
+from plantrel.formats.networks.outage_table import HEADERS as OUTAGE_HEADERS
 
 _UNIT = (
     "unit name|unit id|unit no|unit number|generating unit|turbine|turbine id|resource id|asset|"
@@ -79,8 +81,7 @@ HEADERS = {
     "set-movements.kind": "movement|action|event|type|類別|異動類別|구분",
     "day": _WHEN,
     "shop": "repair shop|workshop|修理廠|維修廠商|정비업체",
-    "failures_per_year": "failure rate per year|年故障次數|연간고장횟수",
-    "repair_hours": "mttr hours|修復時數|수리시간",
+    **{f"outage-rates.{name}": headers for name, headers in OUTAGE_HEADERS.items()},
 }
 LIKELY_HEADERS = {
     "unit": "resource name|machine|serial number|發電機|機台",
@@ -145,7 +146,7 @@ WORDS = {
         "mix": "mixed",
         "scrap": "scrapped|報廢|폐기",
     },
-    "element": {"branch": "line|transformer|線路|變壓器|선로|변압기", "generator": "gen|發電機|발전기"},
+    "element": ELEMENT_WORDS,
 }
 YES_NO_WORDS = {"yes": YES, "no": NO}
 LIKELY_WORDS = {"events.kind": {"failure": "service/repair|repair|corrective|corrective maintenance|cm"}}

@@ -1,6 +1,6 @@
 """What the results of all kinds share: their remarks, and the way from JSON to a workbook's sheets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from apps.runs.kinds import Job, Json
@@ -22,7 +22,7 @@ def facts_sheet(result: Json) -> Sheet:
     return [["name", "value"], *map(list, _flat(result)), *remarks]
 
 
-def records_sheet(records: Sequence[Json]) -> Sheet:
+def records_sheet(records: Iterable[Json]) -> Sheet:
     rows = [dict(_flat(record)) for record in records]
     names = list(dict.fromkeys(name for row in rows for name in row))
     return [list(names), *([row.get(name) for name in names] for row in rows)]

@@ -11,6 +11,7 @@ from typing import Any
 
 from plantrel import __version__
 from plantrel.cli.condition_options import add_condition_options
+from plantrel.cli.grid_options import add_grid_options
 from plantrel.cli.parts_options import add_parts_options
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.budget import NODE_BUDGET
@@ -59,6 +60,9 @@ def build_parser() -> argparse.ArgumentParser:
     condition = command("condition", "condition:assess_file", "Forecast failure from a record of inspections.")
     add_condition_options(condition)
     _add_reading_options(condition, "FIELD= reads none", dates=True)
+    grid = command("grid", "grid:screen_network", "Screen a network's outages, and work out its reliability.")
+    add_grid_options(grid)
+    _add_reading_options(grid, "of the outage data; FIELD= reads none")
 
     load = command("import", "importing:import_file", "Import records from a spreadsheet or an export, all or none.")
     load.add_argument("record_type", choices=IMPORT_TYPES, metavar="TYPE", help=", ".join(IMPORT_TYPES))

@@ -62,7 +62,7 @@ def evaluate_files(arguments: Namespace) -> None:
         raise DataError(f"{files[0][0]}: {error}") from None
     result["compute_seconds"] = time.perf_counter() - started
     if arguments.export:
-        result["warnings"] += _export(arguments.export, tree, model.title, result)
+        result["warnings"] += export_tree(arguments.export, tree, model.title, result)
     warn(result["warnings"])
     result["warnings"][:0] = model.warnings
     (print_json if arguments.json else print_report)(result)
@@ -103,7 +103,7 @@ def _compute(analysis: Analysis, arguments: Namespace) -> Json:
     return result
 
 
-def _export(target: Path, tree: Tree, title: str, result: Json) -> list[str]:
+def export_tree(target: Path, tree: Tree, title: str, result: Json) -> list[str]:
     notes: list[str] = []
     if target.suffix.lower() == ".xml":
         content, notes = write_model(tree, title, {})

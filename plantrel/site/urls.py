@@ -9,6 +9,7 @@ from apps.core.api.viewsets import ChangeViewSet, viewset_for
 from apps.core.resources import RESOURCES
 from apps.core.urls import resource_urls
 from apps.faulttrees.api import FaultTreeViewSet
+from apps.grid.api import NetworkViewSet, run_urls
 from apps.imports.api import ImportViewSet
 from apps.life.api import AdoptView
 from apps.logs.api import TimelineView
@@ -16,7 +17,7 @@ from apps.procurement.api.plans import PlanViewSet
 from apps.procurement.api.routes import VIEWSETS, api_urls
 from apps.runs.api import RunViewSet
 
-OWN_VIEWSETS = {each.listing.model: each for each in (FaultTreeViewSet, *VIEWSETS)}
+OWN_VIEWSETS = {each.listing.model: each for each in (FaultTreeViewSet, NetworkViewSet, *VIEWSETS)}
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -34,6 +35,7 @@ api = [
     path("runs/<int:pk>/adopt-calibration/", AdoptCalibrationView.as_view(), name="run-adopt-calibration"),
     path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
     *api_urls,
+    *run_urls,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     *router.urls,
@@ -46,6 +48,7 @@ urlpatterns = [
     path("", include("apps.faulttrees.urls")),
     path("", include("apps.procurement.urls")),
     path("condition/", include("apps.condition.urls")),
+    path("grid/", include("apps.grid.urls")),
     path("imports/", include("apps.imports.urls")),
     path("life/", include("apps.life.urls")),
     path("runs/", include("apps.runs.urls")),

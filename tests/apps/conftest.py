@@ -15,11 +15,13 @@ from apps.assets.models import (
 from apps.condition.models import ConditionModel
 from apps.core.models import Membership, Plant, User
 from apps.faulttrees.models import FaultTree
-from apps.grid.models import OutageRate
+from apps.grid.models import Network, OutageRate
+from apps.grid.services import save_network
 from apps.life.models import LifeModel, LifeSample
 from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
 from apps.procurement.models import Order, OverhaulRule, PinnedOverhaul
 from tests.building import add
+from tests.networks import RBTS
 
 
 @pytest.fixture
@@ -34,8 +36,9 @@ def records(unit):
     rate = {"network": "RBTS", "element": "branch", "index": 1, "failures_per_year": 1.5, "repair_hours": 10}
     figures = {"distribution": "weibull", "time_base": "starts", "shape": 1.5, "b10": 900}
     colleague = add(User, username="colleague", password="!")
+    save_network(None, network := Network(plant=plant, name="RBTS", **notes), RBTS.read_bytes())
     made = [
-        *(plant, unit, kind, component, part, colleague),
+        *(plant, unit, kind, component, part, colleague, network),
         add(Membership, plant=plant, user=colleague, role="viewer"),
         add(MeterReading, unit=unit, read_at="2021-01-01T00:00Z", hours=5000, starts=20, **notes),
         add(MeterReplacement, unit=unit, meter="hours", replaced_at="2021-02-01T00:00Z", old_final=5100, **notes),

@@ -3,7 +3,7 @@
 from django.db import transaction
 
 from apps.core.models import Change, Plant
-from apps.dashboard.demo import combined_cycle, gas_turbine, hot_parts, hydro, reservoir_gate, switchyard
+from apps.dashboard.demo import combined_cycle, gas_turbine, hot_parts, hydro, rbts, reservoir_gate, switchyard
 from apps.dashboard.demo.building import NOTE
 from plantrel.engine.errors import DataError
 
@@ -13,7 +13,7 @@ def load_demo() -> bool:
     """Once per installation, so that what a user renames or removes stays so. Most runs are left queued."""
     if Change.objects.filter(record_type=Plant._meta.label_lower, note=NOTE).exists():
         return False
-    for study in (hydro, combined_cycle, gas_turbine, switchyard, hot_parts, reservoir_gate):
+    for study in (hydro, combined_cycle, gas_turbine, switchyard, hot_parts, reservoir_gate, rbts):
         if Plant.objects.filter(name__iexact=study.PLANT).exists():
             raise DataError(f"The demo cannot be loaded: a plant named “{study.PLANT}” exists already.")
         study.load()

@@ -14,6 +14,7 @@ from apps.core.resources import RESOURCES
 from apps.core.services import snapshot
 from plantrel.formats.tables.reader import read_table
 from tests.building import add, member
+from tests.networks import RBTS
 
 HELD_PARTS = ("part-types", "part-sets", "repair-shops")
 every_resource = pytest.mark.parametrize("resource", RESOURCES.values(), ids=lambda resource: resource.slug)
@@ -61,7 +62,8 @@ def test_a_leaf_can_be_deleted_and_made_again_but_nothing_cascades(resource, rec
         assert (answer.status_code, "depend on it" in answer.json()["detail"]) == (409, True)
     else:
         assert (answer.status_code, api.get(url).status_code) == (204, 404)
-        made = api.post(f"/api/v1/{resource.slug}/", shown).json()
+        file = {"case": RBTS.read_text()} if resource.slug == "networks" else {}
+        made = api.post(f"/api/v1/{resource.slug}/", shown | file).json()
         assert made | {"id": 0, "updated_at": 0} == shown | {"id": 0, "updated_at": 0}
     assert {model: model.objects.count() for model in RESOURCES} == counts
 

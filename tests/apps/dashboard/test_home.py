@@ -75,6 +75,7 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     leaks = runs["Outlet gate leaks: fault tree"].result["probability"]
     assert leaks == pytest.approx(gate.result["present"]["probability"], rel=1e-4)
     assert Run.objects.get(kind="condition_calibration").result["weights"]["camera"] <= 0.25
+    assert runs["RBTS: contingency screening"].result["unavailability"] == pytest.approx(0.0046366625, rel=1e-8)
     assert {run.kind for run in runs.values()} == set(KINDS)
     assert all(client.get(run.get_absolute_url()).status_code == 200 for run in runs.values())
 
@@ -88,4 +89,4 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
     assert "Out of date" not in text_of(client.get("/runs/"))
 
     change(Plant.objects.first(), name="Renamed")
-    assert (load_demo(), Plant.objects.count()) == (False, 6)
+    assert (load_demo(), Plant.objects.count()) == (False, 7)

@@ -5,6 +5,8 @@ from django.urls import reverse
 
 from apps.assets.models import MeterReading, PartType
 from apps.faulttrees.services import start_from_unit
+from apps.grid.models import Network
+from apps.grid.services import save_network
 from apps.life.services import draft_from, save_model
 from apps.logs.models import Event, Inspection
 from apps.procurement.models import OverhaulRule
@@ -12,7 +14,8 @@ from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
 from plantrel.formats.tables.reader import read_table
-from tests.building import add, finished_fit, member, text_of
+from tests.building import add, change, finished_fit, member, text_of
+from tests.networks import RATES, RBTS
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -26,6 +29,12 @@ def parameters(warm_worker, pump, pump_fit, kind):
     add(Event, unit=pump.unit, kind="outage", forced=False, start="2020-06-01T00:00Z", end="2020-06-02T00:00Z")
     if "parts" in kind:
         return part_parameters(pump.unit, kind)
+    if "grid" in kind:
+        save_network(
+            None, network := Network(plant=pump.unit.plant, name="RBTS"), RBTS.read_bytes(), RATES.read_bytes()
+        )
+        change(network.rates.get(element="generator", index=1), unit=pump.unit)
+        return {"network": network.pk}
     if "condition" in kind:
         add(Inspection, unit=pump.unit, component=pump, inspected_at="2020-01-05T00:00Z", result="good")
         return {"components": [pump.pk], "as_of": "2020-06-30", "step": "week", "draws": 256}
@@ -84,6 +93,8 @@ def test_a_failure_or_a_reading_logged_later_outdates_it(kind, parameters, api, 
     url = api.post("/api/v1/runs/", {"kind": kind, "parameters": parameters})["Location"]
     if "parts" in kind:
         add(MeterReading, unit=pump.unit, read_at="2020-06-15T00:00Z", eoh=1900)
+    elif kind == "grid_case":  # it reads no log
+        save_network(None, Network.objects.get(), RBTS.read_bytes().replace(b"0.0342", b"0.035"))
     else:
         add(Event, unit=pump.unit, component=pump, start="2020-04-10T00:00Z", end="2020-04-11T00:00Z")
     assert api.get(url).json()["stale"]

@@ -1,0 +1,1 @@
+"""Power networks: MATPOWER and PSS/E files, and tables of outage data."""
