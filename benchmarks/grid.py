@@ -94,8 +94,8 @@ def screen(path: Path, workers: int) -> tuple[float, float, Json]:
         return min(times[1:]), peak, api(f"runs/{run['id']}/")["result"]
 
 
-def peer_seconds(count: int) -> float:
-    """For a case. It has pandapower's own copy of the network, numba, and the base case's voltages to start from."""
+def peer_seconds(count: int, warm: bool) -> float:
+    """For a case, on pandapower's own copy of the network, with numba. `warm` starts from the base case's voltages."""
     import pandapower
     import pandapower.networks
 
@@ -108,14 +108,14 @@ def peer_seconds(count: int) -> float:
     for line in np.random.default_rng(0).choice(net.line.index, count, replace=False):
         net.line.at[line, "in_service"] = False
         with suppress(pandapower.LoadflowNotConverged):
-            pandapower.runpp(net, **start)
+            pandapower.runpp(net, **start if warm else {})
         net.line.at[line, "in_service"] = True
     return (time.perf_counter() - started) / count
 
 
 def main() -> None:
-    peer, seconds, met = peer_seconds(PEER_CASES), {}, True
-    print(f"pandapower: {1000 * peer:.1f} ms a case, over {PEER_CASES} line outages")
+    plain, peer, seconds, met = peer_seconds(PEER_CASES, False), peer_seconds(PEER_CASES, True), {}, True
+    print(f"pandapower: {1000 * plain:.1f} ms a case, or {1000 * peer:.1f} from the base case, which is the peer")
     for workers in (1, 2):
         seconds[workers], peak, result = screen(Path(sys.argv[1]), workers)
         assert result["case_count"] == CASES

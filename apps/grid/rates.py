@@ -69,5 +69,6 @@ def _from_log(unit: Unit, end: datetime) -> tuple[Rates, list[str]]:
         and log.silent_until - log.start > SUSPICIOUS_LEAD * (log.end - log.start),
     }
     basis = f"The log of {unit}: {counted(count, 'outage')} since {local_day(log.start, unit.zone)}"
-    rates = Rates(count / (hours - down) * HOURS_A_YEAR, down / count, basis)
+    mean_length = sum(whole for _, whole in found.data["outages"]) / count
+    rates = Rates(count / (hours - down) * HOURS_A_YEAR, mean_length, basis)
     return rates, [text for text, holds in doubts.items() if holds]

@@ -1,6 +1,7 @@
 """A power network as its file gives it. B7 is its seventh branch and G3 its third generator, in service or not."""
 
 import re
+from collections import deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -133,10 +134,13 @@ class Network:
 
     def cut_off(self, out: Iterable[Element]) -> list[Bus]:
         """Those with no path to the slack bus."""
-        if not (rows := {each.row for each in out if each.kind == BRANCH}):
+        rows = {each.row for each in out if each.kind == BRANCH}
+        if not (islands := [island for row in rows if (island := self._smaller_side(row, rows))]):
             return []
+        if len(islands) == 1 and self.slack not in islands[0]:
+            return [self.bus[number] for number in sorted(islands[0])]
         reached = self._reached(rows)
-        return [] if len(reached) == len(self.live_buses) else [b for b in self.live_buses if b.number not in reached]
+        return sorted(bus for bus in self.live_buses if bus.number not in reached)
 
     def levels(self, branch: Branch) -> tuple[float, float]:
         return self.bus[branch.from_bus].kv, self.bus[branch.to_bus].kv
@@ -179,6 +183,20 @@ class Network:
                 found[branch.from_bus].append((branch.to_bus, row))
                 found[branch.to_bus].append((branch.from_bus, row))
         return found
+
+    def _smaller_side(self, row: int, without: Collection[int]) -> set[int]:
+        """Empty if the branch's ends are still joined. Searching from both at once stays near it."""
+        sides = [({bus}, deque([bus])) for bus in self.branches[row][:2]]
+        while True:
+            for (own, pending), (others, _) in (sides, sides[::-1]):
+                if not pending:
+                    return own
+                for bus, through in self._neighbours[pending.popleft()]:
+                    if bus not in own and through not in without:
+                        if bus in others:
+                            return set()
+                        own.add(bus)
+                        pending.append(bus)
 
     def _reached(self, without: Collection[int]) -> set[int]:
         reached, pending, neighbours = {self.slack}, [self.slack], self._neighbours

@@ -1,6 +1,6 @@
 """The AC power flow, by lightsim2grid's Newton-Raphson on admittances that we build.
 
-Its own grid model is no faster for outages, and would bring its own conventions for taps, islands and idle buses.
+So the conventions for taps, islands and idle buses are MATPOWER's, and never those of its own grid model.
 """
 
 import importlib.util
@@ -62,7 +62,8 @@ class Grid:
         series = 1 / np.array([complex(each.r, each.x) for each in branches])
         own = series + 0.5j * np.array([each.charging for each in branches])
         taps = np.array([(each.tap or 1) * np.exp(1j * np.radians(each.shift_degrees)) for each in branches])
-        shunts = np.array([each.end_shunts for each in branches], float).view(complex).T
+        self.bus_shunts = np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / base
+        self.end_shunts = shunts = np.array([each.end_shunts for each in branches], float).view(complex).T
         # Each branch's part in from-from, from-to, to-from and to-to.
         self.parts = np.array(
             [own / abs(taps) ** 2 + shunts[0], -series / taps.conj(), -series / taps, own + shunts[1]]
@@ -70,9 +71,7 @@ class Grid:
         rows, columns, diagonal = self.ends[[0, 0, 1, 1]], self.ends[[0, 1, 0, 1]], np.arange(count)
         keys, places = np.unique(np.append(columns * count + rows, diagonal * (count + 1)), return_inverse=True)
         self.places, self.entries = places[:-count].reshape(4, -1), np.zeros(len(keys), complex)
-        np.add.at(
-            self.entries, places, np.append(self.parts, [complex(b.shunt_mw, b.shunt_mvar) / base for b in buses])
-        )
+        np.add.at(self.entries, places, np.append(self.parts, self.bus_shunts))
         self.pattern = (
             (keys % count).astype(np.int32),
             np.searchsorted(keys, np.arange(count + 1) * count).astype(np.int32),
@@ -160,6 +159,10 @@ class Flow:
         grid, fixed = self.grid, held.copy()
         fixed[grid.slack] = True
         start = np.where(fixed, self.generation.set_points * np.exp(1j * np.angle(start)), start)
+        mismatch = self.injections(start) - power
+        mismatch.imag[fixed], mismatch[grid.slack] = 0, 0
+        if abs(mismatch.view(float)).max() < TOLERANCE:
+            return start
         share = np.zeros(len(start))
         share[grid.slack] = 1
         slack, pv, pq = (np.flatnonzero(each).astype(np.int32) for each in (share, held, ~fixed))

@@ -1,13 +1,14 @@
 """One case at a time: its class, and the figures behind it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid import settings as names
+from plantrel.engine.grid.batch import presolved
 from plantrel.engine.grid.continuation import upper_branch
 from plantrel.engine.grid.network import GENERATOR, Bus, Element, Json, Network
 from plantrel.engine.grid.power_flow import Complex, Floats, Flow, Grid
@@ -17,11 +18,12 @@ from plantrel.engine.numbers import in_words
 # By violation. Within the first of a limit, a case is borderline. By the second, an old violation is new again.
 BORDER, WORSENING = (0.01, 0.005, 0.005), (0.05, 0.01, 0.01)
 ROUNDING, MOVED = 1e-9, 1e-4  # so that a set-point of 1.1 is not above 1.1, nor borderline in every case
-LISTED, CHUNK_BUSES, CHUNK_RANGE = 20, 600_000, (50, 1500)
+LISTED, FEWEST_IN_BATCH = 20, 8
+CHUNK_BUSES, CHUNK_RANGE = 800_000, (50, 1500)
 
 
 def chunk_size(buses: int) -> int:
-    """A few seconds of work on a large network."""
+    """About a second of work."""
     return min(max(CHUNK_BUSES // buses, CHUNK_RANGE[0]), CHUNK_RANGE[1])
 
 
@@ -54,11 +56,19 @@ class Screener:
         for limit, base, worse in zip(self.limits, self.base, WORSENING, strict=True) if settings.only_new else ():
             limit[base > limit] = base[base > limit] + worse
 
-    def screen(self, out: Sequence[Element]) -> Json:
-        if buses := self.network.cut_off(out):
-            return self._islanded(buses, out)
+    def screen(self, outages: Sequence[Sequence[Element]]) -> Iterator[Json]:
+        """They all have the same generators out, if any."""
+        cut_off = [self.network.cut_off(out) for out in outages]
+        rows = [tuple(sorted(each.row for each in out if each.kind != GENERATOR)) for out in outages]
+        whole = [own for own, buses in zip(rows, cut_off, strict=True) if own and not buses]
+        units = [each for each in outages[0] if each.kind == GENERATOR]
+        starts = presolved(Flow(self.grid, units), whole, self.voltages) if len(whole) >= FEWEST_IN_BATCH else {}
+        for out, own, buses in zip(outages, rows, cut_off, strict=True):
+            yield self._islanded(buses, out) if buses else self._solved(out, [starts[own]] if own in starts else [])
+
+    def _solved(self, out: Sequence[Element], starts: list[Complex]) -> Json:
         flow = Flow(self.grid, out)
-        if (voltages := flow.solve_from_any(self.voltages, self.grid.flat)) is not None:
+        if (voltages := flow.solve_from_any(*starts, self.voltages, self.grid.flat)) is not None:
             return self.judge(flow, voltages) | self._beyond_capacity(flow, voltages, out)
         points = upper_branch(flow, until=1)
         found: Json = {"class": names.NOT_CONVERGED, "cause": names.SOLVER_FAILURE, "borderline": False}
@@ -159,7 +169,9 @@ def screened(
     screener: Screener, cases: Cases, first: int, last: int, progress: Callable[[float], None] = lambda _: None
 ) -> Iterator[Json]:
     screener.require_sound_base()
-    for done, (group, out) in enumerate(islice(cases, first, last), 1):
-        yield {"out": list(map(str, out)), "criterion": group} | screener.screen(out)
-        if done % 25 == 0:
-            progress(done / (last - first))
+    size, done = chunk_size(len(screener.network.buses)), 0
+    for _, alike in groupby(islice(cases, first, last), lambda case: [e for e in case.out if e.kind == GENERATOR]):
+        while batch := list(islice(alike, size)):
+            for (group, out), found in zip(batch, screener.screen([case.out for case in batch]), strict=True):
+                yield {"out": list(map(str, out)), "criterion": group} | found
+            progress((done := done + len(batch)) / (last - first))

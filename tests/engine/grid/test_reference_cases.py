@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from pytest import approx
 
 from plantrel.engine.faulttree.budget import OverBudget
 from plantrel.engine.grid import report
+from plantrel.engine.grid.network import Element
 from plantrel.engine.grid.nose import examine
 from plantrel.engine.grid.screening import Screener
 from plantrel.engine.grid.settings import Settings
@@ -67,6 +70,22 @@ def test_every_cut_set_and_index(study):
             assert list(figures["rrw"].values())[: len(ranking)] == approx(list(ranking.values()), rel=1e-9)
 
 
+@pytest.mark.parametrize("reactive_limits", [False, True])
+def test_a_batch_gives_what_each_case_gives_alone(reactive_limits):
+    """With what the batch's model lacks: shunts that go out with their branch."""
+    network = read_network(RBTS.read_bytes())
+    changed = {"end_shunts": (0.01, 0.05, 0, -0.02), "tap": 0.98, "shift_degrees": 3}
+    network = replace(
+        network, branches=[b._replace(**changed) if at % 3 else b for at, b in enumerate(network.branches)]
+    )
+    screener = Screener(network, Settings(reactive_limits=reactive_limits))
+    outages = [(*pair, Element("G", 6)) for pair in combinations(network.elements("B1-B9"), 2)]
+    for out, together in zip(outages, screener.screen(outages), strict=True):
+        (alone,) = screener.screen([out])
+        keys = {"class", "cause", "vmin", "max_loading"} & alone.keys()
+        assert {key: together[key] for key in keys} == approx({key: alone[key] for key in keys}, abs=2e-6)
+
+
 def test_a_tree_past_the_budget_gets_rare_event_sums_and_says_so(monkeypatch):
     def too_large(*_):
         raise OverBudget(1)
@@ -93,7 +112,7 @@ def test_outages_solve_as_in_pypower(shared):
     for branch, unit in zip(rng.permutation(186)[:25], rng.permutation(29)[:25], strict=True):
         tables = tables_of(path.read_text())
         tables["branch"][branch, 10] = tables["gen"][unit, 7] = 0
-        if "vmin" in (ours := screener.screen(network.elements(f"B{branch + 1} G{unit + 1}"))):
+        if "vmin" in (ours := next(screener.screen([network.elements(f"B{branch + 1} G{unit + 1}")]))):
             voltages, solved = by_pypower(tables)[0][:, 0], solved + 1
             assert (ours["vmin"], ours["vmax"]) == approx((voltages.min(), voltages.max()), abs=1e-6)
     assert solved > 20

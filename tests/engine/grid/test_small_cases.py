@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid.checks import checked
-from plantrel.engine.grid.network import Branch, Bus, Generator
+from plantrel.engine.grid.network import Branch, Bus, Element, Generator, Network
 from plantrel.engine.grid.nose import examine
 from plantrel.engine.grid.outages import Row, resolve
 from plantrel.engine.grid.power_flow import Flow
@@ -108,6 +112,19 @@ def test_a_base_case_that_collapses_or_breaks_a_limit_is_explained():
 def test_a_set_point_on_the_limit_is_neither_a_violation_nor_borderline():
     result = screening(two_buses(0.1, 0.1, unit=Generator(2, voltage=1.1)), criteria="n1")
     assert (result["harmful_count"], result["borderline_count"], result["unavailability"]) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_islands_are_the_components_without_the_slack_bus(seed):
+    rng = np.random.default_rng(seed)
+    ends = [(rng.integers(bus), bus) for bus in range(1, 12)] + [rng.choice(12, 2, replace=False) for _ in range(3)]
+    buses = [Bus(number, 3 if number == 2 * seed else 1) for number in range(12)]
+    network = Network(100, buses, [], [Branch(int(first), int(second), 0, 1) for first, second in ends])
+    for out in (rows for size in (1, 2, 3) for rows in combinations(range(len(ends)), size)):
+        kept = np.delete(ends, out, axis=0).T
+        labels = connected_components(csr_matrix((np.ones(kept.shape[1]), kept), shape=(12, 12)), directed=False)[1]
+        found = network.cut_off(Element("B", row) for row in out)
+        assert [bus.number for bus in found] == np.flatnonzero(labels != labels[2 * seed]).tolist()
 
 
 def test_the_cases_that_settings_give():
