@@ -26,7 +26,7 @@ import psutil
 from plantrel.engine.grid.network import Json, Network
 from plantrel.formats.networks.reader import read_network
 
-CASES, PAIRED, PEER_CASES, REPEATS = 4737, 71, 300, 2
+CASES, PAIRED, PEER_CASES, REPEATS = 4737, 71, 300, 3
 TIMES_AS_FAST, MOST_MB = 8, 1024
 RATES = "element,class,failures_per_year,repair_hours\nbranch,all,0.5,10\ngenerator,all,5,50\n"  # made up
 PLANTREL = str(Path(sys.executable).with_name("plantrel"))
@@ -82,12 +82,12 @@ def screen(path: Path, workers: int) -> tuple[float, float, Json]:
         plant = api("plants/", {"name": "Benchmark"})["id"]
         network = api("networks/", {"plant": plant, "name": "Case", "case": path.read_text(), "outages": RATES})["id"]
         parameters, times, peak = {"network": network} | settings(read_network(path.read_bytes())), [], 0.0
-        # The first only waits for the worker to start.
-        for kind, given in [("grid_case", {"network": network}), *[("grid_screening", parameters)] * REPEATS]:
-            started, run = time.perf_counter(), api("runs/", {"kind": kind, "parameters": given})
+        # Measuring memory takes a core's time, so that run is not timed. It also waits for the worker to start.
+        for repeat in range(REPEATS + 1):
+            started, run = time.perf_counter(), api("runs/", {"kind": "grid_screening", "parameters": parameters})
             while not (listed := api("runs/?page_size=1")["results"][0])["finished_at"]:
-                peak = max(peak, memory_mb(process))
-                time.sleep(0.4)
+                peak = peak if repeat else max(peak, memory_mb(process))
+                time.sleep(0.1)
             times.append(time.perf_counter() - started)
             if listed["state"] != "succeeded":
                 raise SystemExit(listed["error"])

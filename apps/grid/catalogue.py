@@ -30,7 +30,7 @@ register(
             "from_bus",
             "to_bus",
             "element_class",
-            "failures_per_year",
+            "failure_rate",
             "repair_hours",
             "unit",
         ),

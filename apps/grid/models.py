@@ -13,6 +13,7 @@ from apps.assets.models.units import amount
 from apps.core.models import Plant, Record, unique_name
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid import network, outages
+from plantrel.engine.numbers import exact
 
 ROW_FIELDS = tuple(field.name for field in fields(outages.Row))
 _LAST_PARSED: dict[str, network.Network] = {}  # by digest; an import checks thousands of rates against one network
@@ -112,6 +113,12 @@ class OutageRate(Record):
     @property
     def row(self) -> outages.Row:
         return outages.Row(**{name: getattr(self, name) for name in ROW_FIELDS})
+
+    @property
+    def failure_rate(self) -> str:
+        """With whatever it is reckoned from."""
+        units = zip((*outages.RATES, "length_km"), ("a year", "per km and year", "per GW and year", "km"), strict=True)
+        return ", ".join(f"{exact(value)} {unit}" for name, unit in units if (value := getattr(self, name)) is not None)
 
     def check_rules(self) -> None:
         if self.unit and not (self.element == self.Element.GENERATOR and self.index):

@@ -40,7 +40,7 @@ def _diagram(network: Network, places: Places, result: Json, shares: Mapping[str
     paths, traces = dict(_paths(network, places)), []
     for each in reversed(grades):
         points = [point for branch, path in paths.items() if grade(branch) is each for point in (*path, None)] or [None]
-        look = {"color": each[2], "width": each[3] if small else max(each[3] * 0.7, 0.7)}
+        look = {"color": each[2], "width": each[3] if small else max(each[3] * 0.45, 0.7)}
         traces.append(
             go.Scatter(
                 **_xy(points),
@@ -122,15 +122,19 @@ def _diagram(network: Network, places: Places, result: Json, shares: Mapping[str
 
 
 def _paths(network: Network, places: Places) -> Iterator[tuple[Element, list[complex]]]:
-    """Parallel circuits are bent apart."""
+    """Parallel circuits are bent apart, and in a small network any that would seem to meet a bus on its way."""
     parallel = defaultdict(list)
     for row, branch in network.live_branches.items():
         parallel[tuple(sorted(branch[:2]))].append(Element(BRANCH, row))
     for ends, circuits in parallel.items():
         start, end = (complex(*places[bus]) for bus in ends)
         across = (end - start) / max(abs(end - start), 1e-6) * 2j * SPACING
+        others = [complex(*at) for bus, at in places.items() if bus not in ends] if len(places) <= MOST_LABELLED else []
+        seen = [(other - start) / (end - start or 1) for other in others]  # along the branch, and beside it
+        near = [each.imag for each in seen if 0 < each.real < 1 and abs(each.imag * (end - start)) < 2 * SPACING]
+        detour = (-1.8 if near[0] > 0 else 1.8) if near else 0
         for place, circuit in enumerate(circuits):
-            bend = across * (place - (len(circuits) - 1) / 2)
+            bend = across * (detour + place - (len(circuits) - 1) / 2)
             yield circuit, [start, start + 0.2 * (end - start) + bend, start + 0.8 * (end - start) + bend, end]
 
 

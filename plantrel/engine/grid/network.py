@@ -152,7 +152,7 @@ class Network:
     def label(self, element: Element) -> str:
         if element.kind == GENERATOR:
             unit = self.generators[element.row]
-            return " ".join(filter(None, ["Generator", unit.name, f"at bus {unit.bus}, {unit.max_mw:,.6g} MW"]))
+            return " ".join(filter(None, [f"{unit.max_mw:,.6g} MW unit", unit.name, f"at bus {unit.bus}"]))
         branch = self.branches[element.row]
         kind = "Transformer" if self.is_transformer(branch) else "Line"
         return f"{kind} {branch.from_bus}–{branch.to_bus} {branch.name}".strip()
