@@ -9,6 +9,7 @@ from django import forms
 
 from apps.core.fields import NumberField, RecordChoiceField
 from apps.grid.models import Network
+from apps.grid.ranking import ranked_elements
 from apps.grid.rates import LOG_ASSUMPTION, gather_rates
 from apps.grid.services import SCREENING_KIND
 from apps.runs.kinds import Inputs, Job, Json, Kind, Split, stored
@@ -140,10 +141,7 @@ def sheets(snapshot: Json, result: Json) -> Mapping[str, Rows]:
             for name, own in tops.items()
         ),
         "Counts": records_sheet([{"criterion": name} | own for name, own in result["counts"].items()]),
-        "Elements": records_sheet(
-            {"element": name, "rrw": result["rrw"].get(name)} | result["elements"][name]
-            for name in result["rrw"] or result["elements"]
-        ),
+        "Elements": records_sheet(ranked_elements(result)),
         "Contingencies": records_sheet(
             case | {"out": " ".join(case["out"]), "finding": finding(case, 20), "by_continuation": []}
             for case in result["contingencies"]

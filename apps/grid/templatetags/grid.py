@@ -1,10 +1,10 @@
-from itertools import islice
 
 from django import template
 
 from apps.grid.contingencies import ContingencyFilter
 from apps.grid.elements import elements_of
 from apps.grid.models import Network
+from apps.grid.ranking import ranked_elements
 from apps.grid.services import tree_made_from
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
@@ -17,6 +17,7 @@ register = template.Library()
 LISTED = 200
 register.simple_tag(missing_solver)
 register.filter("tree_made_from", tree_made_from)
+register.filter("ranked_elements", ranked_elements)
 register.filter("finding", finding)
 register.filter("outcome", outcome)
 register.filter("outcome_label", lambda case: OUTCOMES[outcome(case)])
@@ -53,19 +54,6 @@ def gate_rows(result: Json) -> list[Json]:
         if name in result["criteria"]
     ]
     return [*own, result | {"label": "Top: any of them"}]
-
-
-@register.filter
-def ranking(result: Json) -> list[Json]:
-    """Stored JSON may not keep the order of its keys."""
-    worths = result["rrw"]
-    names = sorted(
-        result["elements"], key=lambda name: (-round(worths.get(name, 1) or 1e300, 11), name[0], int(name[1:]))
-    )
-    return [
-        result["elements"][name] | {"id": name, "rrw": worths.get(name), "ranked": name in worths}
-        for name in islice(names, LISTED)
-    ]
 
 
 @register.filter

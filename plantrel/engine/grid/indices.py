@@ -39,13 +39,17 @@ def rare_event_indices(cut_sets: CutSets, rates: Mapping[str, Rates]) -> Json:
     return _indices(total, frequency, {name: total - math.fsum(own) for name, own in holding.items()})
 
 
+def ranked(rrw: Mapping[str, float | None]) -> list[str]:
+    """The highest first, and equals by their names. None is infinite."""
+    return sorted(rrw, key=lambda name: (-round(rrw[name] or math.inf, 11), Element.named(name)))
+
+
 def _indices(unavailability: float, frequency: float, remaining: Mapping[str, float]) -> Json:
     """`remaining` is the unavailability if an element never failed. An infinite RRW is None."""
-    worths = {name: unavailability / left if left > 0 else math.inf for name, left in remaining.items()}
-    ranked = sorted(worths, key=lambda name: (-round(worths[name], 11), Element.named(name))) if unavailability else []
+    worths = {name: unavailability / left if left > 0 else None for name, left in remaining.items() if unavailability}
     return {
         "unavailability": unavailability,
         "frequency_per_year": frequency,
         "duration_hours": HOURS_A_YEAR * unavailability / frequency if frequency else None,
-        "rrw": {name: worths[name] if math.isfinite(worths[name]) else None for name in ranked},
+        "rrw": {name: worths[name] for name in ranked(worths)},
     }

@@ -9,7 +9,7 @@ from plantrel.engine.grid.power_flow import Floats
 PIVOTS, MOST_REFINED, REFINING_WORK, MOST_ROUNDS = 60, 2000, 6e7, 300
 
 
-def bus_places(network: Network) -> dict[int, tuple[float, float]]:
+def bus_places(network: Network) -> dict[int, complex]:
     """By scaling from a few pivots, then, unless the network is large, by stress majorisation."""
     position = {bus.number: place for place, bus in enumerate(network.live_buses)}
     count, rng = len(position), np.random.default_rng(0)
@@ -24,7 +24,7 @@ def bus_places(network: Network) -> dict[int, tuple[float, float]]:
     places = places / abs(places).max() * np.sqrt(squares.max()) / 2 + rng.normal(0, 0.15, (count, 2)) @ [1, 1j]
     if count <= MOST_REFINED:
         places = _refined(places, scipy.sparse.csgraph.shortest_path(graph, directed=False, unweighted=True))
-    return {bus: (round(places[at].real.item(), 3), round(places[at].imag.item(), 3)) for bus, at in position.items()}
+    return dict(zip(position, places.tolist(), strict=True))
 
 
 def _refined(places: np.ndarray, hops: Floats) -> np.ndarray:
