@@ -10,6 +10,7 @@ from rest_framework.generics import GenericAPIView
 from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from apps.core.api.viewsets import RecordViewSet, serializer_for
 from apps.core.requests import user_of
@@ -38,14 +39,13 @@ class NetworkViewSet(RecordViewSet):
         return self.get_paginated_response(self.paginate_queryset(rows))
 
 
-class ScreeningView(GenericAPIView[Run]):
+def _run(request: Request, pk: int) -> Run:
+    return get_object_or_404(Run.visible_to(user_of(request)).defer("figures"), pk=pk)
+
+
+class ContingenciesView(GenericAPIView[Run]):
     queryset = Run.objects.none()
 
-    def run(self, pk: int) -> Run:
-        return get_object_or_404(Run.visible_to(user_of(self.request)).defer("figures"), pk=pk)
-
-
-class ContingenciesView(ScreeningView):
     @extend_schema(
         operation_id="runs_contingencies",
         parameters=[
@@ -58,18 +58,18 @@ class ContingenciesView(ScreeningView):
     )
     def get(self, request: Request, pk: int) -> Response:
         """The cases of a `grid_screening` run, in pages."""
-        services.require_screening(run := self.run(pk))
+        services.require_screening(run := _run(request, pk))
         if not (form := ContingencyFilter(request.query_params)).is_valid():
             raise ValidationError(form.errors.as_data())
         rows: Any = form.narrowed(run.result["contingencies"])
         return self.get_paginated_response(self.paginate_queryset(rows))
 
 
-class ScreeningTreeView(ScreeningView):
+class ScreeningTreeView(APIView):
     @extend_schema(operation_id="runs_fault_tree", request=None, responses=TreeSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """The fault tree of a `grid_screening` run. It is made at the first request."""
-        return Response(TreeSerializer(services.tree_of_screening(user_of(request), self.run(pk))).data)
+        return Response(TreeSerializer(services.tree_of_screening(user_of(request), _run(request, pk))).data)
 
 
 run_urls = [

@@ -1,4 +1,3 @@
-
 from django import template
 
 from apps.grid.contingencies import ContingencyFilter

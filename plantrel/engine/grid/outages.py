@@ -47,10 +47,15 @@ class Row:
                 0 <= (getattr(self, name) or 0) <= MOST_FAILURES for name in (*RATES, "length_km")
             ),
             "the repair time must be from 0.001 to 1,000,000 hours": self.repair_hours is not None
-            and not REPAIR_RANGE[0] <= self.repair_hours <= REPAIR_RANGE[1],
+            and not REPAIR_RANGE[0] <= self.repair_hours <= REPAIR_RANGE[1]
+            and not (self.never_fails and self.repair_hours == 0),
         }
         if fault := next((text for text, holds in faults.items() if holds), None):
             raise DataError(fault)
+
+    @property
+    def never_fails(self) -> bool:
+        return any(getattr(self, name) == 0 for name in RATES)
 
     @property
     def names_elements(self) -> bool:
@@ -108,9 +113,9 @@ def resolve(network: Network, rows: Iterable[Row]) -> Resolved:
         own = [by_subject[subject] for subject in subjects if subject in by_subject]
         used.update(subjects)
         rated = next((row for row in own if any(getattr(row, name) is not None for name in RATES)), None)
-        hours, length = (
-            next((v for row in own if (v := getattr(row, n)) is not None), None) for n in ("repair_hours", "length_km")
-        )
+        # What never fails needs no repair time, and any will do for the arithmetic.
+        hours = next((row.repair_hours for row in own if row.repair_hours), 1 if rated and rated.never_fails else None)
+        length = next((row.length_km for row in own if row.length_km is not None), None)
         if rated is None or hours is None:
             found.lacking[str(element)] = "no repair time" if rated else "no failure rate"
         elif rated.failures_per_year is not None:

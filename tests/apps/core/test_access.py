@@ -42,6 +42,11 @@ def test_without_credentials_only_the_login_and_the_health_check_answer(records,
     assert client.get("/healthz").status_code == 200
 
 
+def test_every_api_route_answers_options(records, api):
+    for path in (path for path in every_path() if path.startswith("/api/")):
+        assert api.options(path).status_code < 500, path
+
+
 def test_logging_in_and_the_limit_on_attempts(client, engineer):
     save_user(None, engineer, PASSWORD)
 

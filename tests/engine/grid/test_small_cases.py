@@ -55,6 +55,13 @@ def test_a_minimal_pair_of_the_largest_generator_and_a_branch():
     assert result["frequency_per_year"] == approx(3 * 2 * U * (1 - U) * 2 * (1 - U))
 
 
+def test_a_harmful_element_that_never_fails_adds_nothing():
+    never = Row("branch", 1, failures_per_year=0)
+    assert screening(two_buses(0.1), [never])["unavailability"] == 0
+    result = screening(two_buses(0.1, 0.1), [never, EVERY[0]])
+    assert (result["minimal_cut_sets"], result["frequency_per_year"], result["rrw"]) == ([["B1", "B2"]], 0, {})
+
+
 def test_a_generator_at_its_reactive_limit_lets_its_voltage_go():
     network = two_buses(0.4, 0.4, load=80, mvar=30, unit=Generator(2, max_mvar=38, min_mvar=0))
     assert screening(network)["cases"]["B1"]["vmin"] == 1
@@ -162,7 +169,7 @@ def test_an_element_takes_each_figure_from_its_most_particular_row():
             Row("branch", 2, element_class="Cable", length_km=5),
             Row("generator", element_class="all", failures_per_gw_year=10, repair_hours=50),
             Row("generator", from_bus=1, repair_hours=60),
-            Row("generator", 2, failures_per_year=0),
+            Row("generator", 2, failures_per_year=0, repair_hours=0),
         ],
     )
     expected = {"B1": (0.8, 12), "B2": (0.01, 12), "B3": (0.02, 700), "B4": (0.3, 12), "G1": (9, 60), "G2": (0, 60)}
