@@ -37,7 +37,7 @@ api = [
     *api_urls,
     *run_urls,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema", metadata_class=None), name="docs"),
     *router.urls,
     re_path(r"^.+/$", UnknownRoute.as_view()),
 ]
