@@ -1,6 +1,7 @@
 """What the latest condition run says of a component today."""
 
 from bisect import bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -19,12 +20,13 @@ class Latest:
     place: int  # among its components
 
     @classmethod
-    def of(cls, component: Component) -> "Latest | None":
-        """A run that looks back to an earlier day does not count."""
+    def of(cls, component: Component, loaded: Mapping[int, Run] = {}) -> "Latest | None":
+        """A run that looks back to an earlier day does not count. One among the `loaded` is not read again."""
         runs = Run.objects.filter(plant=component.unit.plant_id, kind=CONDITION.name, state=Run.State.SUCCEEDED)
         for key, parameters in runs.values_list("pk", "parameters"):
             if component.pk in parameters["components"] and not parameters["as_of"]:
-                return cls(runs.defer("figures").get(pk=key), parameters["components"].index(component.pk))
+                run = loaded.get(key) or runs.defer("figures").get(pk=key)
+                return cls(run, parameters["components"].index(component.pk))
         return None
 
     @property

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-EARLIEST_YEAR, LATEST_YEAR = 1880, 2200
+from plantrel.formats.values.moments import EARLIEST_YEAR, LATEST_YEAR
+
 AMBIGUOUS = "ambiguous_time"
 
 

@@ -38,7 +38,7 @@ class Network(Record):
         constraints = [unique_name("network_name", "This plant has a network of this name already.", "plant")]
 
     def take(self, case: network.Network) -> None:
-        self.data, self.size, self.remarks = case.to_json() | {"remarks": []}, case.size, list(case.remarks)
+        self.data, self.size, self.remarks = case.to_json(), case.size, list(case.remarks)
         self.digest = hashlib.sha256(json.dumps([self.data, self.remarks]).encode()).hexdigest()
 
     @property

@@ -10,7 +10,6 @@ from apps.core.clock import local_day
 from apps.faulttrees.linking.downtime import UnitLog
 from apps.grid.models import Network
 from apps.life.sampling.outages import analysed_end
-from apps.life.sampling.remarks import SUSPICIOUS_LEAD
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
 from plantrel.engine.faulttree.tree import HOURS_A_YEAR
@@ -34,12 +33,13 @@ class Gathered:
 def gather_rates(network: Network, kept_ends: Json | None = None) -> Gathered:
     """An earlier run keeps the ends of its logs, so that passing time alone does not outdate it."""
     case, records, now = network.case, list(network.rates.select_related("unit__plant")), timezone.now()
-    for record in records:
+    rows = [record.row for record in records]
+    for row in rows:
         try:
-            record.row.require_match(case)
+            row.require_match(case)
         except DataError as error:
             raise DataError(f"In the outage rates of {network}, {error}. Mend or remove that rate.") from None
-    found = Gathered(resolve(case, (record.row for record in records)))
+    found = Gathered(resolve(case, rows))
     for record in records:
         if (unit := record.unit) and (record.index or 0) - 1 in case.live_generators:
             name, kept = record.row.subject, (kept_ends or {}).get(str(unit.pk))
@@ -65,8 +65,7 @@ def _from_log(unit: Unit, end: datetime) -> tuple[Rates, list[str]]:
         "some of its outages have no end, so its repair time is understated": any(
             row.end is None for row in found.rows
         ),
-        "its log is silent for a long time at the start, which counts as running": log.silent_until
-        and log.silent_until - log.start > SUSPICIOUS_LEAD * (log.end - log.start),
+        "its log is silent for a long time at the start, which counts as running": log.starts_silent,
     }
     basis = f"The log of {unit}: {counted(count, 'outage')} since {local_day(log.start, unit.zone)}"
     mean_length = sum(whole for _, whole in found.data["outages"]) / count

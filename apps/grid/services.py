@@ -1,5 +1,7 @@
 """Saving a network with its files, and making a fault tree of a screening."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 
 from django.core.exceptions import ValidationError
@@ -15,7 +17,7 @@ from apps.runs.models import Run
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid.cut_sets import by_sub_top, fault_tree
 from plantrel.engine.grid.outages import Row
-from plantrel.formats.networks.outage_table import read_outages
+from plantrel.formats.networks.outage_table import OutageTable, read_outages
 from plantrel.formats.networks.reader import read_network
 from plantrel.formats.options import ReadOptions
 from plantrel.formats.questions import Ambiguous
@@ -26,42 +28,47 @@ SCREENING_KIND = "grid_screening"
 MOST_MEGABYTES = 20  # the files are read in the web process
 
 
-@transaction.atomic
 def save_network(
     actor: User | None, network: Network, case: bytes | None = None, outages: bytes | None = None, decimal: str = ""
 ) -> list[str]:
     """Gives the warnings. The outage data replace the network's rates, and leave its generators' links to units."""
     services.require_write(actor, network)
-    services.lock_plant(network.plant)
-    earlier, warnings = Network.objects.filter(pk=network.pk).defer("data").first(), []
     if case is None and not network.digest:
         raise ValidationError({"case": "Give the network's file."})
-    field = "case"
-    try:
-        if case is not None:
+    # Read before the transaction, which on SQLite holds up every other writer.
+    table = None
+    if case is not None:
+        with _errors_on("case"):
             network.take(read_network(_within_limit(case)))
-        field = "outages"
-        table = (
-            None
-            if outages is None
-            else read_outages(_within_limit(outages), network.case, ReadOptions(decimal=decimal))
-        )
-    except Ambiguous as error:
-        raise ValidationError(
-            {field: f"{error} Say how its numbers are written, or save it as UTF-8 or XLSX."}
-        ) from None
+    if outages is not None:
+        with _errors_on("outages"):
+            table = read_outages(_within_limit(outages), network.case, ReadOptions(decimal=decimal))
+    return _store(actor, network, table)
+
+
+@contextmanager
+def _errors_on(field: str) -> Iterator[None]:
+    try:
+        yield
     except DataError as error:
-        raise ValidationError({field: str(error)}) from None
+        advice = " Say how its numbers are written, or save it as UTF-8 or XLSX." * isinstance(error, Ambiguous)
+        raise ValidationError({field: f"{error}{advice}"}) from None
+
+
+@transaction.atomic
+def _store(actor: User | None, network: Network, table: OutageTable | None) -> list[str]:
+    services.lock_plant(network.plant)
+    earlier = Network.objects.filter(pk=network.pk).defer("data").first()
     services.save_record(actor, network)
     for rate in earlier.rates if earlier and earlier.name != network.name else ():
         rate.network = network.name
         services.save_record(actor, rate, "The network was renamed")
     if table:
         _replace_rates(actor, network, table.rows)
-        warnings += table.warnings
-    if case is not None and earlier and earlier.digest != network.digest and not table and network.rates.exists():
-        warnings.append("The outage rates name elements by their rows in the file. Check that the rows have not moved.")
-    return warnings
+        return table.warnings
+    if earlier and earlier.digest != network.digest and network.rates.exists():
+        return ["The outage rates name elements by their rows in the file. Check that the rows have not moved."]
+    return []
 
 
 def _within_limit(data: bytes) -> bytes:
@@ -102,10 +109,8 @@ def tree_of_screening(actor: User | None, run: Run) -> FaultTree:
     logic = fault_tree(
         by_sub_top(run.result["contingencies"], run.parameters["criteria"].split(",")), run.result["elements"]
     )
-    tree.name, tree.notes = (
-        _tree_name(run),
-        "The minimal cut sets and outage rates of that run. It does not follow later changes.",
-    )
+    tree.name = _tree_name(run)
+    tree.notes = "The minimal cut sets and outage rates of that run. It does not follow later changes."
     return trees.create(actor, tree, logic, f"From run {run.pk}")
 
 

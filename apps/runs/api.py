@@ -17,7 +17,8 @@ from apps.runs import services
 from apps.runs.catalogue import RUNS
 from apps.runs.exports import export_run
 from apps.runs.kinds import KINDS
-from apps.runs.models import LARGEST_SEED, Run
+from apps.runs.models import Run
+from plantrel.engine.numbers import LARGEST_SEED
 
 PARAMETERS = {"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]}
 

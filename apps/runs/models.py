@@ -6,7 +6,6 @@ from django.utils import timezone
 from apps.core.models import Plant, PlantScoped, User
 
 FORMAT_VERSION = 1  # of the JSON in inputs, result and figures
-LARGEST_SEED = 2**53  # that JSON readers keep exact
 
 
 class Work(models.Model):

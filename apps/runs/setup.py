@@ -11,9 +11,9 @@ from apps.core.fields import TypedNumber
 from apps.core.requests import user_of
 from apps.runs import services
 from apps.runs.kinds import Kind
-from apps.runs.models import LARGEST_SEED
 from apps.runs.parameters import INCOMPLETE
 from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import LARGEST_SEED
 
 
 class SeedForm(forms.Form):

@@ -23,6 +23,7 @@ from plantrel.engine.faulttree.monte_carlo import simulate, summarise
 from plantrel.engine.faulttree.options import FEWEST_SAMPLES, MOST_CUT_SETS, MOST_SAMPLES, Options, Sampling
 from plantrel.engine.faulttree.tree import Tree
 from plantrel.engine.faulttree.warm_up import warm_up
+from plantrel.engine.numbers import LARGEST_SEED
 from plantrel.formats.openpsa.writing import write_model
 from plantrel.formats.trees import read_tree, write_json
 
@@ -32,7 +33,7 @@ RANGES = {
     "fuzzy": (0, 1),
     "error_factor": (1, 1000),
     "samples": (FEWEST_SAMPLES, MOST_SAMPLES),
-    "seed": (0, 2**53),
+    "seed": (0, LARGEST_SEED),
     "cut_sets": (0, MOST_CUT_SETS),
     "node_budget": (FEWEST_NODES, MOST_NODES),
 }

@@ -1,7 +1,9 @@
 """Numbers as people and JSON readers are given them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+LARGEST_SEED = 2**53  # that JSON readers keep exact
 
 
 def finite_or_none(value: float) -> float | None:
@@ -69,3 +71,9 @@ def in_words(names: Iterable[str], conjunction: str = "and", most: int = 6) -> s
     if len(listed) > most:
         listed = [*listed[: most - 1], f"{len(listed) - most + 1:,} more"]
     return f" {conjunction} ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+
+
+def first_of(total: int, listed: Sequence[str]) -> str:
+    """Such as "A, B and 3 more", where only the first few are at hand."""
+    more = [f"{total - len(listed):,} more"] * (total > len(listed))
+    return in_words([*listed, *more], most=len(listed) + 1)

@@ -1,7 +1,6 @@
 """Inspection files: `month` or `date`, `result`, and optionally the work done, `source` and `component`."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,9 +14,9 @@ from plantrel.formats.conventions import Conventions, settle_conventions
 from plantrel.formats.header_names import keys_of
 from plantrel.formats.options import ReadOptions
 from plantrel.formats.tables.table import Row, Table
-from plantrel.formats.values.moments import to_datetime
+from plantrel.formats.values.moments import EARLIEST_YEAR, LATEST_YEAR, to_datetime
 from plantrel.formats.values.numbers import to_number
-from plantrel.formats.values.text import Cell, ascii_signs, is_blank, name_key, quoted, shortened, to_text
+from plantrel.formats.values.text import Cell, ascii_signs, exact_key, is_blank, name_key, quoted, shortened, to_text
 
 YES, NO = "yes|y|true|t|1|是|有|예|네", "no|n|false|f|0|否|아니오|아니요"
 RESULT_WORDS = {
@@ -49,7 +48,7 @@ LAYOUT = Layout(
         "component": "part|item|asset|seal|tag|component name",
     },
 )
-LAST_MONTH, EARLIEST_YEAR, LATEST_YEAR = 2400, 1880, 2200
+LAST_MONTH = 2400
 
 
 def _meanings(words: Mapping[str, str]) -> dict[str, str]:
@@ -158,5 +157,5 @@ def _by_component(lines: list[_Line]) -> dict[str, list[Entry]]:
     components: dict[str, list[Entry]] = {}
     for (unit, component), entry, _ in lines:
         name = " · ".join(filter(None, [unit * several_units, component]))
-        components.setdefault(names.setdefault(unicodedata.normalize("NFKC", name).casefold(), name), []).append(entry)
+        components.setdefault(names.setdefault(exact_key(name), name), []).append(entry)
     return components

@@ -12,6 +12,7 @@ from apps.core import clock
 from apps.life.sampling.coverage import log_start
 from apps.life.sampling.items import retirement
 from apps.life.sampling.outages import records_begin
+from apps.life.sampling.remarks import SUSPICIOUS_LEAD
 from apps.logs.models import Event, ExcludedPeriod
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
@@ -49,7 +50,8 @@ class UnitLog:
         retired_on = retirement(unit)
         self.unit, self.start = unit, max(starts)
         self.end = min(end, clock.end_of_day(retired_on, unit.zone)) if retired_on else end
-        self.silent_until = None if unit.records_begin or typed else first.first_entry or end
+        silence = (first.first_entry or end) - self.start
+        self.starts_silent = not (unit.records_begin or typed) and silence > SUSPICIOUS_LEAD * (self.end - self.start)
         forced = Q(kind=Event.Kind.FAILURE) | Q(kind=Event.Kind.OUTAGE, forced=True)
         events = unit.events.filter(forced, start__lt=self.end).order_by("start", "pk")
         self.rows = [

@@ -18,7 +18,6 @@ from apps.life.models import LifeModel
 from apps.life.sampling.ages import Ageing
 from apps.life.sampling.items import retirement
 from apps.life.sampling.outages import analysed_end
-from apps.life.sampling.remarks import SUSPICIOUS_LEAD
 from apps.life.sampling.series import ages_by_model
 from apps.life.services import current_models
 from apps.life.sources import Source
@@ -58,7 +57,7 @@ class Linker:
         self.warnings: dict[str, None] = {}
         self.logs: dict[int, UnitLog] = {}
         self._ageing: dict[int, Ageing] = {}
-        self._runs: list[Run] = []
+        self._runs: dict[int, Run] = {}
 
     def link(self, events: Iterable[Event], unit: Unit | None) -> Linked:
         """Links to the tree's own unit move to `unit`, by the components' names. Those to other units stay."""
@@ -100,7 +99,7 @@ class Linker:
             self.assumptions |= dict.fromkeys(
                 [ASSUMPTION, f"The log of {unit} is taken to be complete from {first} to {last}{how}."]
             )
-            if log.silent_until and log.silent_until - log.start > SUSPICIOUS_LEAD * (log.end - log.start):
+            if log.starts_silent:
                 self._warn(
                     f"Nothing is logged for a long time after {first}, and {unit} counts as available then. If "
                     "nothing was recorded, give the day on which its records begin."
@@ -131,7 +130,7 @@ class Linker:
     @property
     def simulated(self) -> bool:
         units = [log.unit for log in self.logs.values()] + [each.unit for each in self._ageing.values()]
-        used: list[FaultTree | Unit | Source | Run] = [self.tree, *units, *self.sources.values(), *self._runs]
+        used: list[FaultTree | Unit | Source | Run] = [self.tree, *units, *self.sources.values(), *self._runs.values()]
         return any(each.simulated for each in used)
 
     @cached_property
@@ -200,10 +199,10 @@ class Linker:
 
     def _condition(self, component: Component) -> tuple[Json, Json]:
         name, day = f"{component.unit} · {component}", local_day(self.moment, component.zone)
-        if not (latest := Latest.of(component)):
+        if not (latest := Latest.of(component, self._runs)):
             raise DataError(f"{name} has no condition run yet")
         run, stale = latest.run, is_stale(latest.run)
-        self._runs.append(run)
+        self._runs[run.pk] = run
         self.assumptions[CONDITION_ASSUMPTION] = None
         if stale:
             self._warn(f"Condition run {run.pk} is out of date: its records have changed since. Run it again first.")

@@ -28,7 +28,7 @@ def network_elements(network: Network) -> Json:
         rows, warnings = elements_of(network)
     except DataError as error:
         return {"rows": [], "problem": error}
-    return {"rows": rows, "warnings": warnings, "lacking": sum(bool(row["lacks"]) for row in rows)}
+    return {"rows": rows, "warnings": warnings}
 
 
 @register.simple_tag(takes_context=True)

@@ -16,12 +16,11 @@ import numpy as np
 from apps.core.models import Record
 from apps.imports.models import Import, ImportedRow
 from apps.imports.reading.mapping import BAD_ROW_COLUMNS, FileMapping
-from apps.imports.reading.register import exact_key
 from apps.imports.targets import Holds
 from plantrel.formats.tables.table import Row
 from plantrel.formats.values.moments import ISO
 from plantrel.formats.values.numbers import number_readings
-from plantrel.formats.values.text import Cell, name_key, normal_text, to_text
+from plantrel.formats.values.text import Cell, exact_key, name_key, normal_text, to_text
 
 
 class Fingerprints:

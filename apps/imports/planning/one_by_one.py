@@ -15,10 +15,11 @@ from apps.core import services
 from apps.core.models import Record
 from apps.imports.planning.duplicates import comparable
 from apps.imports.planning.plan import Plan, Progress
-from apps.imports.reading.register import Missing, Reach, exact_key, save_with_links
+from apps.imports.reading.register import Missing, Reach, save_with_links
 from apps.imports.record_types import Values
 from plantrel.engine.errors import DataError
 from plantrel.formats.tables.table import Row
+from plantrel.formats.values.text import exact_key
 
 MOST_ROWS = 100_000
 

@@ -5,10 +5,8 @@ row that needs it. So a preview writes nothing, and a bad row leaves nothing beh
 """
 
 import re
-import unicodedata
 from collections import defaultdict
 from enum import IntEnum
-from functools import lru_cache
 from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -19,7 +17,7 @@ from apps.core import services
 from apps.core.models import Plant, Record, User
 from apps.core.validation import validate_alone
 from plantrel.engine.errors import DataError
-from plantrel.formats.values.text import quoted, shortened
+from plantrel.formats.values.text import exact_key, quoted, shortened
 
 R = TypeVar("R", bound=Record)
 CREATABLE = (Unit, ComponentType, Component)
@@ -36,11 +34,6 @@ class Reach(IntEnum):
 
 class Missing(DataError):
     """A later row of the file may yet supply it."""
-
-
-@lru_cache(2**16)
-def exact_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def loose_key(name: str) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from apps.imports.options import EMPTY, SKIP
-from apps.imports.reading.register import Register, exact_key, loose_key
+from apps.imports.reading.register import Register, loose_key
 from apps.imports.record_types import RecordType
 from apps.imports.targets import Holds, Target
 from plantrel.engine.errors import DataError
 from plantrel.formats.header_names import keys_of
-from plantrel.formats.values.text import is_blank, name_key, quoted
+from plantrel.formats.values.text import exact_key, is_blank, name_key, quoted
 
 LISTED_VALUES = 1000
 

@@ -28,10 +28,9 @@ class Sweep:
     def __init__(self, study: Study, seed: int, draws: int, progress: Callable[[float], None]) -> None:
         self.study, self.seed, self.draws, self.progress = study, seed, draws, progress
         histories, models = zip(*study.components, strict=True)
-        self.counts, self.found, self.withdrawn = (
-            sum((getattr(history, name) for history in histories), Counter[str]())
-            for name in ("sources", "failures_found", "alarms_withdrawn")
-        )
+        self.counts = sum((history.sources for history in histories), Counter[str]())
+        self.found = sum((history.failures_found for history in histories), Counter[str]())
+        self.withdrawn = sum((history.alarms_withdrawn for history in histories), Counter[str]())
         # Weights are relative. A few failures cannot tell which source to trust most, but its own record can.
         self.trusted = list(dict.fromkeys(max(history.sources, key=self._standing) for history in histories))
         others = [source for source, _ in self.counts.most_common() if source not in self.trusted]

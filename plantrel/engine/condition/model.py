@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.numbers import exact
+from plantrel.engine.numbers import LARGEST_SEED, exact
 
 Json = dict[str, Any]
 Range = tuple[float, float]
@@ -113,7 +113,7 @@ class Options:
     draws: int = DRAWS
 
     def __post_init__(self) -> None:
-        require_within("The seed", self.seed, (0, 2**53))
+        require_within("The seed", self.seed, (0, LARGEST_SEED))
         require_within("The risk level", self.risk_level, RISK_LIMITS)
         require_within("The confidence", self.confidence, CONFIDENCE_LIMITS)
         require_within("The number of draws", self.draws, DRAW_LIMITS)

@@ -83,16 +83,15 @@ class Network:
     remarks: Sequence[str] = ()  # on what the file holds and the solver does not model
 
     def to_json(self) -> Json:
+        """Without the remarks, on which no figure depends."""
         branches = [[*each[:-1], list(each.end_shunts)] for each in self.branches]
         tables = {"buses": list(map(list, self.buses)), "generators": list(map(list, self.generators))}
-        return {"base_mva": self.base_mva, **tables, "branches": branches, "remarks": list(self.remarks)}
+        return {"base_mva": self.base_mva, **tables, "branches": branches}
 
     @classmethod
     def from_json(cls, stored: Json) -> "Network":
         buses, generators = [Bus(*row) for row in stored["buses"]], [Generator(*row) for row in stored["generators"]]
-        return cls(
-            stored["base_mva"], buses, generators, [Branch(*row) for row in stored["branches"]], stored["remarks"]
-        )
+        return cls(stored["base_mva"], buses, generators, [Branch(*row) for row in stored["branches"]])
 
     @cached_property
     def bus(self) -> dict[int, Bus]:

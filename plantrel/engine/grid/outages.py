@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from plantrel.engine.errors import DataError
+from plantrel.engine.faulttree.tree import HOURS_A_YEAR
 from plantrel.engine.grid.network import BRANCH, GENERATOR, Element, Network
 from plantrel.engine.numbers import counted, exact, in_words
 
 KINDS = {"branch": BRANCH, "generator": GENERATOR}
 RATES = ("failures_per_year", "failures_per_km_year", "failures_per_gw_year")
 ALL, MOST_FAILURES, REPAIR_RANGE = "all", 1e6, (0.001, 1e6)
-
-
-def class_key(name: str) -> str:
-    return "".join(name.casefold().split())
 
 
 @dataclass(frozen=True)
@@ -34,13 +31,13 @@ class Row:
     repair_hours: float | None = None
 
     def __post_init__(self) -> None:
-        is_branch, rates = self.element == "branch", [name for name in RATES if getattr(self, name) is not None]
+        is_branch = self.element == "branch"
         faults = {
             "give the index, the buses, or a class such as “all”": not (self.names_elements or self.element_class),
             "the index counts from 1": self.index is not None and self.index < 1,
             "a generator has one bus, so give it as the from bus": not is_branch and self.to_bus is not None,
             "give both of a branch's buses": is_branch and (self.from_bus is None) != (self.to_bus is None),
-            "give one failure rate, not several": len(rates) > 1,
+            "give one failure rate, not several": len(self.rates) > 1,
             "a generator has no length": not is_branch and (self.length_km, self.failures_per_km_year) != (None, None),
             "a branch has no rate per GW": is_branch and self.failures_per_gw_year is not None,
             "a rate or a length must be from 0 to 1,000,000": not all(
@@ -54,8 +51,12 @@ class Row:
             raise DataError(fault)
 
     @property
+    def rates(self) -> list[float]:
+        return [rate for name in RATES if (rate := getattr(self, name)) is not None]
+
+    @property
     def never_fails(self) -> bool:
-        return any(getattr(self, name) == 0 for name in RATES)
+        return 0 in self.rates
 
     @property
     def names_elements(self) -> bool:
@@ -67,7 +68,7 @@ class Row:
         if self.index is not None:
             return f"{KINDS[self.element]}{self.index}"
         if self.from_bus is None:
-            return f"the {self.element} class “{class_key(self.element_class)}”"
+            return _of_class(self.element, self.element_class)
         return _at(self.element, [self.from_bus, self.to_bus])
 
     def require_match(self, network: Network) -> None:
@@ -94,7 +95,7 @@ class Rates(NamedTuple):
 
     @property
     def unavailability(self) -> float:
-        return self.failures_per_year / (self.failures_per_year + 8760 / self.repair_hours)
+        return self.failures_per_year / (self.failures_per_year + HOURS_A_YEAR / self.repair_hours)
 
 
 class Resolved(NamedTuple):
@@ -112,7 +113,7 @@ def resolve(network: Network, rows: Iterable[Row]) -> Resolved:
         subjects = list(_subjects(network, element, by_subject))
         own = [by_subject[subject] for subject in subjects if subject in by_subject]
         used.update(subjects)
-        rated = next((row for row in own if any(getattr(row, name) is not None for name in RATES)), None)
+        rated = next((row for row in own if row.rates), None)
         # What never fails needs no repair time, and any will do for the arithmetic.
         hours = next((row.repair_hours for row in own if row.repair_hours), 1 if rated and rated.never_fails else None)
         length = next((row.length_km for row in own if row.length_km is not None), None)
@@ -151,8 +152,8 @@ def _subjects(network: Network, element: Element, by_subject: dict[str, Row]) ->
     word = "branch" if element.kind == BRANCH else "generator"
     for row in (by_subject[subject] for subject in own if subject in by_subject):
         if row.element_class:
-            subject = Row(word, element_class=row.element_class).subject
-            if subject not in by_subject and (row.repair_hours is None or all(getattr(row, n) is None for n in RATES)):
+            subject = _of_class(word, row.element_class)
+            if subject not in by_subject and (row.repair_hours is None or not row.rates):
                 raise DataError(f"{element} is of the class “{row.element_class}”, which has no row of outage data.")
             yield subject
     if element.kind == GENERATOR:
@@ -161,7 +162,11 @@ def _subjects(network: Network, element: Element, by_subject: dict[str, Row]) ->
         branch = network.branches[element.row]
         kind = "transformer" if network.is_transformer(branch) else "line"
         classes = [f"{max(network.levels(branch)):g} kV {kind}", kind]
-    yield from (f"the {word} class “{class_key(name)}”" for name in (*classes, ALL) if name)
+    yield from (_of_class(word, name) for name in (*classes, ALL) if name)
+
+
+def _of_class(word: str, name: str) -> str:
+    return f"the {word} class “{''.join(name.casefold().split())}”"
 
 
 def _at(word: str, buses: Iterable[int | None]) -> str:

@@ -13,7 +13,7 @@ from plantrel.engine.grid.continuation import upper_branch
 from plantrel.engine.grid.network import GENERATOR, Bus, Element, Json, Network
 from plantrel.engine.grid.power_flow import Complex, Floats, Flow, Grid
 from plantrel.engine.grid.settings import NORMAL, VIOLATIONS, Cases, Settings
-from plantrel.engine.numbers import in_words
+from plantrel.engine.numbers import first_of
 
 # By violation. Within the first of a limit, a case is borderline. By the second, an old violation is new again.
 BORDER, WORSENING = (0.01, 0.005, 0.005), (0.05, 0.01, 0.01)
@@ -110,8 +110,7 @@ class Screener:
             f"{each['branch']} carries {each['loading']:.1%} of its rating" for each in case.get("overloads", [])[:3]
         ]
         parts += [f"bus {each['bus']} is at {each['voltage']:.4f} p.u." for each in case.get("voltages", [])[:3]]
-        more = case.get("overload_count", 0) + case.get("voltage_count", 0) - len(parts)
-        return in_words([*parts, *[f"{more:,} more"] * bool(more)], most=7)
+        return first_of(case.get("overload_count", 0) + case.get("voltage_count", 0), parts)
 
     def require_sound_base(self) -> None:
         if (broken := self.base_violations()) and not self.settings.only_new:

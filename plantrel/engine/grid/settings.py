@@ -17,7 +17,7 @@ CRITERIA |= {"gl": "N-2: the largest generator with each branch"}
 GROUPS = {"N-1_branch": "n1", "N-1_generator": "n1", "N-2_LL": "ll", "N-2_GL": "gl"}
 GROUP_LABELS = dict(zip(GROUPS, ("One branch", "One generator", "Two branches", "Generator and branch"), strict=True))
 NORMAL, ISLANDED, NOT_CONVERGED = "normal", "islanded", "not_converged"
-OVERLOAD, LOW_VOLTAGE, HIGH_VOLTAGE = VIOLATIONS = ("overload", "low_voltage", "high_voltage")  # by precedence
+VIOLATIONS = ("overload", "low_voltage", "high_voltage")  # by precedence
 COLLAPSE, SOLVER_FAILURE = "voltage_collapse", "solver_failure"
 # As classes are counted and shown: `not_converged` is split by its cause.
 OUTCOMES = {name: name.replace("_", " ").capitalize() for name in (NORMAL, *VIOLATIONS, ISLANDED, COLLAPSE)}

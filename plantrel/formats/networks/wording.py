@@ -2,22 +2,17 @@
 
 from plantrel.engine.grid.network import Json
 from plantrel.engine.grid.settings import OUTCOMES
-from plantrel.engine.numbers import exact, in_words
+from plantrel.engine.numbers import exact, first_of, in_words
 
 
 def finding(case: Json, most: int = 3) -> str:
-    def listed(parts: list[str], count: int) -> str:
-        return in_words(
-            [*parts[:most], *[f"{count - min(most, len(parts)):,} more"] * (count > min(most, len(parts)))], most=99
-        )
-
     if "buses_cut_off" in case:
         lost = [
             f"{exact(round(case[f'{key}_cut_off_mw'], 1))} MW of {key}"
             for key in ("load", "generation")
             if case[f"{key}_cut_off_mw"]
         ]
-        buses = listed(list(map(str, case["buses_cut_off"])), case["cut_off_count"])
+        buses = first_of(case["cut_off_count"], [str(bus) for bus in case["buses_cut_off"][:most]])
         return f"Cuts off bus {buses}" + (
             ", which is empty" if case["empty_island"] else f", with {in_words(lost)}" * bool(lost)
         )
@@ -27,14 +22,9 @@ def finding(case: Json, most: int = 3) -> str:
         if solved := case["by_continuation"]:
             return f"A solution exists, and is {OUTCOMES[solved['class']].lower()}. {finding(solved, most)}"
         return "No solution was found at any load"
-    loads = listed(
-        [f"{each['branch']} at {each['loading']:.1%}" for each in case.get("overloads", [])],
-        case.get("overload_count", 0),
-    )
-    volts = listed(
-        [f"bus {each['bus']} at {each['voltage']:.3f}" for each in case.get("voltages", [])],
-        case.get("voltage_count", 0),
-    )
+    overloads = [f"{each['branch']} at {each['loading']:.1%}" for each in case.get("overloads", [])[:most]]
+    voltages = [f"bus {each['bus']} at {each['voltage']:.3f}" for each in case.get("voltages", [])[:most]]
+    loads, volts = first_of(case.get("overload_count", 0), overloads), first_of(case.get("voltage_count", 0), voltages)
     heaviest = f"{case['max_loading_branch']} at {case['max_loading']:.1%}" if case["max_loading_branch"] else ""
     text = "; ".join(filter(None, [loads or heaviest, volts or f"voltages {case['vmin']:.3f} to {case['vmax']:.3f}"]))
     return text[0].upper() + text[1:]

@@ -10,6 +10,7 @@ from plantrel.formats.questions import Ambiguous
 from plantrel.formats.values.days import day_readings
 from plantrel.formats.values.text import Cell, ascii_signs, shortened
 
+EARLIEST_YEAR, LATEST_YEAR = 1880, 2200  # of a plant's records
 EXCEL_EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)
 ISO = re.compile(r"[12]\d{3}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):\d\d(?::\d\d)?)?", re.ASCII)
 # Five digits, so from 1927: a bare year or a count is not taken for a date.

@@ -52,6 +52,12 @@ def name_key(name: str) -> str:
     return re.sub(r"[\s_*:./&]+|(?<=.)-", "", folded) or folded
 
 
+@lru_cache(2**16)
+def exact_key(name: str) -> str:
+    """What two spellings of a record's name have in common."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def quoted(names: Iterable[str], most: int = 30) -> str:
     listed = [f"“{shortened(name)}”" for name in names]
     return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if len(listed) > most else "")
