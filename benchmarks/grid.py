@@ -1,36 +1,28 @@
 """Screening 4,737 contingencies of case1354pegase on one worker and on two, beside a pandapower loop.
 
-    .venv/peers/bin/python benchmarks/grid.py case1354pegase.m
+    .venv/peers/bin/python -m benchmarks.grid case1354pegase.m
 
 Our time is that of a whole run on a server of its own, from the request to the stored result, with its tree and charts.
 """
 
-import json
 import logging
-import os
-import re
-import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
 
+from benchmarks.serving import served
 from plantrel.engine.grid.network import Json, Network
 from plantrel.formats.networks.reader import read_network
 
 CASES, PAIRED, PEER_CASES, REPEATS = 4737, 71, 300, 3
 TIMES_AS_FAST, MOST_MB = 8, 1024
 RATES = "element,class,failures_per_year,repair_hours\nbranch,all,0.5,10\ngenerator,all,5,50\n"  # made up
-PLANTREL = str(Path(sys.executable).with_name("plantrel"))
-Api = Callable[..., Any]
 
 
 def settings(network: Network) -> Json:
@@ -39,32 +31,6 @@ def settings(network: Network) -> Json:
     units = CASES - len(network.branches) - PAIRED * (PAIRED + 1) // 2
     left_out = f"G{units + 1}-G{len(network.generators)}"
     return {"only_new": True, "pair_branches": ",".join(f"B{row}" for row in paired), "leave_out": left_out}
-
-
-@contextmanager
-def server(workers: int) -> Iterator[tuple[Api, psutil.Process]]:
-    with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"PLANTREL_DATA_DIR": folder, "PLANTREL_WORKERS": str(workers)}
-        process = subprocess.Popen(
-            [PLANTREL, "serve", "--port", "0"], env=environment, stdout=subprocess.PIPE, text=True
-        )
-        try:
-            assert process.stdout
-            url = re.findall(r"http://\S+", process.stdout.readline())[0]
-            token = subprocess.check_output([PLANTREL, "token", "admin", "--write"], env=environment, text=True).strip()
-
-            def api(path: str, body: Json | None = None) -> Any:
-                headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
-                request = urllib.request.Request(
-                    f"{url}api/v1/{path}", json.dumps(body).encode() if body else None, headers
-                )
-                with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-                    return json.load(answer)
-
-            yield api, psutil.Process(process.pid)
-        finally:
-            process.terminate()
-            process.wait()
 
 
 def memory_mb(root: psutil.Process) -> float:
@@ -78,7 +44,11 @@ def memory_mb(root: psutil.Process) -> float:
 
 def screen(path: Path, workers: int) -> tuple[float, float, Json]:
     """The fastest run's seconds, the peak memory, and the result."""
-    with server(workers) as (api, process):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        served({"PLANTREL_DATA_DIR": folder, "PLANTREL_WORKERS": str(workers)}) as site,
+    ):
+        api, process = site.api, site.process
         plant = api("plants/", {"name": "Benchmark"})["id"]
         network = api("networks/", {"plant": plant, "name": "Case", "case": path.read_text(), "outages": RATES})["id"]
         parameters, times, peak = {"network": network} | settings(read_network(path.read_bytes())), [], 0.0

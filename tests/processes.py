@@ -9,13 +9,19 @@ import subprocess
 import sys
 import time
 import urllib.request
+from functools import cache, cached_property
 from pathlib import Path
 
 import psutil
 import pytest
 
+from tests import services
+
 PLANTREL = (str(Path(sys.executable).with_name("plantrel")),)
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+EMBEDDED = {"PLANTREL_DATABASE_URL": "", "PLANTREL_REDIS_URL": ""}
+only_embedded = pytest.mark.skipif(bool(services.POSTGRES), reason="about SQLite")
+only_with_services = pytest.mark.skipif(not services.POSTGRES, reason="run by `./run test --services`")
 
 
 def require_tool(*names):
@@ -29,7 +35,13 @@ def require_tool(*names):
 
 def environment(folder, **extra):
     inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
-    return inherited | {"PLANTREL_DATA_DIR": str(folder / "data")} | extra
+    return inherited | {"PLANTREL_DATA_DIR": str(folder / "data")} | _services_of(folder) | extra
+
+
+@cache
+def _services_of(folder):
+    """Under `./run test --services`, each folder has a database and a queue of its own."""
+    return services.new_installation() if services.POSTGRES else {}
 
 
 def command(folder, *arguments, program=PLANTREL, **extra):
@@ -59,9 +71,29 @@ def alive(process):
         return False
 
 
-class Server:
+class Client:
+    """Of a site that has a `url` and a `token`."""
+
+    def get(self, path):
+        with DIRECT.open(self.url + path, timeout=30) as response:
+            return response.read()
+
+    def api(self, path, body=None):
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
+        data = None if body is None else json.dumps(body).encode()
+        with DIRECT.open(urllib.request.Request(f"{self.url}/api/v1/{path}", data, headers), timeout=30) as response:
+            return json.load(response)
+
+    def ended(self, run):
+        return self.run_when(run, lambda now: now["finished_at"])
+
+    def run_when(self, run, condition):
+        return wait_for(lambda: (now := self.api(f"runs/{run['id']}/")) and condition(now) and now)
+
+
+class Server(Client):
     def __init__(self, folder, *arguments, program=(*PLANTREL, "serve"), patience=90, **extra):
-        self.folder, self.log = folder, folder / "server.log"
+        self.folder, self.log, self.extra = folder, folder / "server.log", extra
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*program, "--port", "0", *arguments],
@@ -78,13 +110,16 @@ class Server:
             raise
         self.url = re.search(r"(http://\S+)/", self.output)[1]
         self.password = (re.search(r"Password: (\S+)", self.output) or [None, None])[1]
-        self.token = None
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
         self.stop()
+
+    @cached_property
+    def token(self):
+        return command(self.folder, "token", "admin", "--write", **self.extra).stdout.strip()
 
     @property
     def output(self):
@@ -96,17 +131,3 @@ class Server:
     def stop(self, signal_number=signal.SIGTERM):
         self.process.send_signal(signal_number)
         return self.process.wait(30)
-
-    def get(self, path):
-        with DIRECT.open(self.url + path, timeout=30) as response:
-            return response.read()
-
-    def api(self, path, body=None):
-        self.token = self.token or command(self.folder, "token", "admin", "--write").stdout.strip()
-        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
-        data = None if body is None else json.dumps(body).encode()
-        with DIRECT.open(urllib.request.Request(f"{self.url}/api/v1/{path}", data, headers), timeout=30) as response:
-            return json.load(response)
-
-    def run_when(self, run, condition):
-        return wait_for(lambda: (now := self.api(f"runs/{run['id']}/")) and condition(now) and now)

@@ -6,6 +6,7 @@ from functools import partial
 from apps.condition.inputs import gather, study_in
 from apps.condition.parameters import CalibrationParameters, ConditionParameters
 from apps.runs.kinds import Job, Json, Kind, register
+from apps.runs.models import Run
 from apps.runs.results import columns_sheet, facts_sheet, records_sheet, with_remarks
 from plantrel.charts.condition import calibration_charts, condition_charts
 from plantrel.engine.condition.model import Options, read_ahead
@@ -78,6 +79,7 @@ CONDITION = Kind(
     template="condition/condition_result.html",
     setup_route="condition",
     warm_up=warm_up,
+    lane=Run.Lane.LONG,
     feeds_others=True,
 )
 CALIBRATION = Kind(
@@ -90,6 +92,7 @@ CALIBRATION = Kind(
     template="condition/calibration_result.html",
     setup_route="condition-calibration",
     warm_up=warm_up,
+    lane=Run.Lane.LONG,
 )
 register(CONDITION)
 register(CALIBRATION)

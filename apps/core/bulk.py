@@ -12,12 +12,21 @@ def insert_columns(model: type[models.Model], columns: Mapping[str, Sequence[Any
     fields = {field.name: field for field in model._meta.fields}
     prepared = [_prepared(fields[name], values) for name, values in columns.items()]
     prepared += [[fields[name].get_db_prep_save(value, connection)] * count for name, value in same.items()]
-    quote = connection.ops.quote_name
-    names = ", ".join(quote(str(fields[name].column)) for name in (*columns, *same))
-    # A row a statement: for one of many rows, SQLite journals every index page that it touches.
-    statement = f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(prepared))})"
+    names = [str(fields[name].column) for name in (*columns, *same)]
+    insert_rows(model._meta.db_table, names, list(zip(*prepared, strict=True)))
+
+
+def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Of values as the database takes them."""
+    target = f"{connection.ops.quote_name(table)} ({', '.join(map(connection.ops.quote_name, columns))})"
     with connection.cursor() as cursor:
-        cursor.executemany(statement, list(zip(*prepared, strict=True)))
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            # A row a statement: for one of many rows, SQLite journals every index page that it touches.
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
 
 def new_keys(model: type[models.Model], count: int) -> list[int]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from axes.utils import reset as end_lockout
+from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -19,7 +20,6 @@ DEFAULT_TOKEN_DAYS, MOST_TOKEN_DAYS = 90, 730
 PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789"  # none that look alike
 
 
-@transaction.atomic
 def ensure_admin() -> None:
     """A new installation has the user `admin`, who gets a password when the server first starts."""
     if not User.objects.exists():
@@ -31,7 +31,9 @@ def ensure_admin() -> None:
 def save_user(actor: User | None, user: User, password: str | None) -> User:
     if not password:
         if user.pk is None:
-            raise ValidationError({"new_password": "A new user needs a password."})
+            if not settings.SIGN_ON_HEADER:
+                raise ValidationError({"new_password": "A new user needs a password."})
+            user.set_unusable_password()
         return services.save_record(actor, user)
     try:
         validate_password(password, user)

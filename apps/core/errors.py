@@ -1,10 +1,16 @@
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import InterfaceError, OperationalError
 
 WHOLE_RECORD = "non_field_errors"
+UNREACHABLE = (OperationalError, InterfaceError)  # the database is down, locked or full
 
 
 class Refusal(Exception):
     """Not about any one field. Pages show the message; the API answers 409."""
+
+
+class TooMany(Refusal):
+    """The user must wait for earlier work. The API answers 429."""
 
 
 class Outdated(Refusal):

@@ -57,10 +57,13 @@ class ListFilter(filters.FilterSet):
 
     def _by_plant_day(self, rows: QuerySet[Any], lookup: str, limit: Callable[[ZoneInfo], Any]) -> QuerySet[Any]:
         path = self.listing.model.plant_path
-        condition = Q(**{f"{path}__isnull": True, lookup: limit(ZoneInfo("UTC"))})
-        for zone in set(Plant.objects.values_list("timezone", flat=True)):
-            condition |= Q(**{f"{path}__timezone": zone, lookup: limit(ZoneInfo(zone))})
-        return rows.filter(condition)
+        limits = {zone: limit(ZoneInfo(zone)) for zone in {"UTC", *Plant.objects.values_list("timezone", flat=True)}}
+        condition = Q(**{f"{path}__isnull": True, lookup: limits["UTC"]})
+        for zone, instant in limits.items():
+            condition |= Q(**{f"{path}__timezone": zone, lookup: instant})
+        # The widest limit adds nothing but lets an index be used.
+        widest = (min if lookup.endswith("gte") else max)(limits.values())
+        return rows.filter(condition if len(limits) > 1 else Q(), **{lookup: widest})
 
 
 def filterset_for(listing: "Listing") -> type[ListFilter]:

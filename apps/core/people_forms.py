@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 
 from apps.core import credentials
 from apps.core.fields import TypedNumber
@@ -18,7 +19,7 @@ class UserForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["new_password"].required = self.instance.pk is None
+        self.fields["new_password"].required = self.instance.pk is None and not settings.SIGN_ON_HEADER
 
     def store(self, actor: User) -> None:
         credentials.save_user(actor, self.instance, self.cleaned_data["new_password"])

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from apps.assets.models import Unit
+from apps.core.json_text import JSONText
 from apps.core.models import Plant, PlantScoped, Record, User, unique_name
 from apps.runs.kinds import Json
 from plantrel.engine.errors import DataError
@@ -55,7 +56,7 @@ class Revision(PlantScoped):
     number = models.PositiveIntegerField()
     base = models.PositiveIntegerField(help_text="The revision that its author started from.")
     set_aside = models.BooleanField(default=False, help_text="Someone else saved first, so it was never current.")
-    document = models.JSONField()
+    document = JSONText()
     note = models.CharField(max_length=200, blank=True)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="tree_revisions")
     created_at = models.DateTimeField("saved", default=timezone.now)

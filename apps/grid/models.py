@@ -10,6 +10,7 @@ from django.db.models.functions import Lower
 
 from apps.assets.models import Unit
 from apps.assets.models.units import amount
+from apps.core.json_text import JSONText
 from apps.core.models import Plant, Record, unique_name
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid import network, outages
@@ -27,9 +28,9 @@ class Network(Record):
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="networks")
     name = models.CharField(max_length=120)
     size = models.CharField(max_length=120, editable=False)
-    data = models.JSONField(default=dict, editable=False)
+    data = JSONText(default=dict, editable=False)
     digest = models.CharField(max_length=64, editable=False)
-    remarks = models.JSONField(default=list, editable=False, blank=True)
+    remarks = JSONText(default=list, editable=False, blank=True)
     simulated = models.BooleanField(default=False, help_text="Its figures are made up, and results will say so.")
     notes = models.TextField(blank=True)
 

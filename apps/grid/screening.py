@@ -13,6 +13,7 @@ from apps.grid.ranking import ranked_elements
 from apps.grid.rates import LOG_ASSUMPTION, gather_rates
 from apps.grid.services import SCREENING_KIND
 from apps.runs.kinds import Inputs, Job, Json, Kind, Split, stored
+from apps.runs.models import Run
 from apps.runs.parameters import ParametersForm, choice
 from apps.runs.results import facts_sheet, records_sheet, with_remarks
 from plantrel.charts.grid import screening_charts
@@ -158,6 +159,7 @@ SCREENING = Kind(
     sheets=sheets,
     template="grid/screening_result.html",
     setup_route="grid-screening",
+    lane=Run.Lane.LONG,
     warm_up=warm_up,
     split=Split(_chunks, _screen_chunk),
 )

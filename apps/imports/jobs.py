@@ -6,7 +6,6 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import connections, transaction
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from apps.core.errors import Refusal
 from apps.core.models import User
@@ -44,8 +43,7 @@ def start(actor: User, source: Import, action: str, options: dict[str, Any]) -> 
     with transaction.atomic():
         Import.objects.select_for_update().filter(pk=source.pk).values("pk").first()
         services.require_idle(source)
-        job.save()
-        transaction.on_commit(lambda: dispatch.prompt(ImportJob, job.pk))
+        dispatch.enqueue(job)
     source.job = job
     return job
 
@@ -77,7 +75,7 @@ def work_on(job: ImportJob, mine: QuerySet[ImportJob], report: Progress) -> None
     def finish() -> None:
         """In the transaction that saves, so that a job that was cancelled or given up on saves nothing."""
         nonlocal finished
-        finished = bool(mine.update(state=ImportJob.State.SUCCEEDED, finished_at=timezone.now(), progress=1))
+        finished = dispatch.succeed(mine)
         if not finished:
             raise Refusal("The job was cancelled.")
 

@@ -4,6 +4,7 @@ from functools import cached_property
 from django.db import models
 from django.utils import timezone
 
+from apps.core.json_text import JSONText
 from apps.core.models import Plant, PlantScoped, User
 from apps.core.resources import RESOURCES, Resource
 from apps.runs.models import Work
@@ -20,11 +21,11 @@ class Import(PlantScoped):
     file_name = models.CharField("file", max_length=255)
     packed_content = models.BinaryField(default=b"")
     size = models.BigIntegerField(default=0, help_text="Of the file, unpacked.")
-    options = models.JSONField(default=dict, help_text="Those of the latest preview, or of the commit.")
-    report = models.JSONField(null=True)
+    options = JSONText(default=dict, help_text="Those of the latest preview, or of the commit.")
+    report = JSONText(null=True)
     packed_bad_rows = models.BinaryField(default=b"")
-    saved_mapping = models.JSONField(null=True, help_text="For the next file with such columns.")
-    created_assets = models.JSONField(default=list, help_text="Model and key of each, in the order of creation.")
+    saved_mapping = JSONText(null=True, help_text="For the next file with such columns.")
+    created_assets = JSONText(default=list, help_text="Model and key of each, in the order of creation.")
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="imports", verbose_name="who")
     uploaded_at = models.DateTimeField("uploaded", default=timezone.now)
     committed_at = models.DateTimeField("imported", null=True)
@@ -104,7 +105,7 @@ class ImportJob(Work):
 
     source = models.ForeignKey(Import, models.CASCADE, related_name="jobs")
     action = models.CharField(max_length=8, choices=Action)
-    options = models.JSONField(default=dict)
+    options = JSONText(default=dict)
     user = models.ForeignKey(User, models.PROTECT, related_name="import_jobs")
 
     def __str__(self) -> str:

@@ -87,6 +87,8 @@ class SampleParameters(LogParameters):
     overhauls_renew = forms.BooleanField(label="An overhaul makes it as good as new")
     failures_only = forms.BooleanField(label="Leave out suspensions (understates life)")
 
+    topical = ("intervals", "failure_mode")
+
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of(*SUBJECTS)
         if misplaced := [name for name in self.inapplicable() if self._is_set(name)]:

@@ -10,9 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
-from apps.runs.dispatch import alive, claim, fail, limits, prompt, supervise
+from apps.runs.dispatch import alive, claim, fail, limits, patiently, prompt, succeed, supervise
 from apps.runs.kinds import KINDS, Job, Json
 from apps.runs.models import Chunk, Run, Work
 
@@ -29,11 +28,10 @@ def compute_all(run: Run, mine: QuerySet[Run]) -> list[Json] | None:
         chunks.filter(state=Work.State.QUEUED).values_list("pk", flat=True),
         time.monotonic() + limits().seconds,
     )
-    for key in waiting[1:]:
-        prompt(Chunk, key)
+    prompt(chunks.exclude(pk=waiting.first() or 0))
 
     def wanted() -> bool:
-        rows = list(chunks.values_list("progress", "error"))
+        rows = patiently(lambda: list(chunks.values_list("progress", "error")))
         errors = [error for _, error in rows if error] + [limits().too_long] * (time.monotonic() > deadline)
         if errors:
             fail(mine, errors[0])
@@ -61,7 +59,7 @@ def execute(chunk_id: int, wanted: Callable[[], bool] = lambda: True) -> None:
         return json.dumps(split.compute(Job.of(run, report), chunk.index), allow_nan=False)
 
     if outcome := supervise(mine, compute, wanted):
-        mine.update(state=Work.State.SUCCEEDED, finished_at=timezone.now(), progress=1, result=json.loads(outcome))
+        patiently(lambda: succeed(mine, result=json.loads(outcome)))
 
 
 def drop_spent() -> None:

@@ -4,11 +4,12 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from django.utils import timezone
+from django.db import transaction
+from django.db.models import QuerySet
 
 from apps.core.services import lock_plant
 from apps.runs import chunks
-from apps.runs.dispatch import claim, supervise
+from apps.runs.dispatch import claim, patiently, succeed, supervise
 from apps.runs.kinds import KINDS, Job, Json
 from apps.runs.models import Run
 from plantrel import __version__
@@ -21,10 +22,15 @@ def execute(run_id: int) -> None:
         done = chunks.compute_all(run, mine)
         first = chunks.SHARE_OF_RUN if done else 0
         if done is not None and (outcome := supervise(mine, lambda report: _analyse(run, done, first, report))):
-            mine.update(state=Run.State.SUCCEEDED, finished_at=timezone.now(), progress=1, **json.loads(outcome))
-            if KINDS[run.kind].feeds_others:
-                lock_plant(run.plant)
+            patiently(lambda: _keep(run, mine, json.loads(outcome)))
         chunks.drop_spent()
+
+
+@transaction.atomic
+def _keep(run: Run, mine: QuerySet[Run], outcome: Json) -> None:
+    if KINDS[run.kind].feeds_others:
+        lock_plant(run.plant)
+    succeed(mine, **outcome)
 
 
 def _analyse(run: Run, done: list[Json], first: float, report: Callable[[float], None]) -> str:

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import psutil
 from celery.platforms import set_pdeathsig
 
+from apps.core.errors import UNREACHABLE
 from plantrel.engine.errors import DataError
 
 logger = logging.getLogger(__name__)
@@ -26,7 +27,7 @@ class Failed(Exception):
 
 
 class Abandoned(Exception):
-    """The heartbeat said that nobody wants the result any more."""
+    """Nobody wants the result any more, or the job lost the database and is left for the sweeper to queue again."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,9 @@ def _do_work(work: Task, sender: Connection) -> NoReturn:
         sender.send(("done", work(lambda share: sender.send(("progress", share)))))
     except DataError as error:
         sender.send(("failed", str(error)))
+    except UNREACHABLE as error:
+        logger.warning("A job lost the database: %s", error)
+        sender.send(("cut off", None))
     except MemoryError:
         sender.send(("failed", "The job needed more memory than the machine could give."))
     except Exception as error:
@@ -86,6 +90,8 @@ def _watch(child: psutil.Process, receiver: Connection, limits: Limits, heartbea
                 raise Failed("The computation was killed from outside, most often for lack of memory.") from None
             if news == "done":
                 return value
+            if news == "cut off":
+                raise Abandoned
             if news == "failed":
                 raise Failed(value)
             progress = value

@@ -72,6 +72,7 @@ class Kind:
     setup_route: str  # the page that takes the parameters
     warm_up: Callable[[], None] = lambda: None  # slow imports and compilation, which a worker does once, at its start
     split: Split | None = None
+    lane: str = Run.Lane.QUICK
     feeds_others: bool = False  # its latest result is an input of other kinds, whose runs a new one outdates
 
 

@@ -3,6 +3,7 @@ from typing import Any, ClassVar, Self
 from django.db import models
 from django.utils import timezone
 
+from apps.core.json_text import JSONText
 from apps.core.models import Plant, PlantScoped, User
 
 FORMAT_VERSION = 1  # of the JSON in inputs, result and figures
@@ -21,11 +22,19 @@ class Work(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Lane(models.TextChoices):
+        """Each has its own queue and its own processes, so that no quick job waits behind a long one."""
+
+        QUICK = "quick"
+        LONG = "long"
+
     UNFINISHED = (State.QUEUED, State.RUNNING)
     task: ClassVar[str]  # the Celery task that takes its key
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    lane = models.CharField(max_length=10, choices=Lane, default=Lane.LONG)
     progress = models.FloatField(default=0, help_text="From 0 to 1.")
+    created_at = models.DateTimeField("requested", default=timezone.now)
     started_at = models.DateTimeField("started", null=True)
     finished_at = models.DateTimeField("finished", null=True)
     error = models.TextField(blank=True)
@@ -53,18 +62,18 @@ class Run(PlantScoped, Work):
     kind = models.CharField(max_length=40)
     title = models.TextField()
     subject = models.CharField(max_length=60, db_index=True, help_text="What was analysed, such as `unit:3`.")
-    parameters = models.JSONField()
-    inputs = models.JSONField()
+    topic = models.CharField(max_length=64, blank=True, db_index=True)  # see `topics.py`
+    parameters = JSONText()
+    inputs = JSONText()
     inputs_hash = models.CharField(max_length=64)
     simulated = models.BooleanField(default=False, help_text="Some of its inputs are made up.")
     engine_version = models.CharField(max_length=40)
     format_version = models.PositiveSmallIntegerField(default=FORMAT_VERSION)
     seed = models.BigIntegerField()
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="runs")
-    created_at = models.DateTimeField("requested", default=timezone.now)
 
-    result = models.JSONField(null=True)
-    figures = models.JSONField(null=True)
+    result = JSONText(null=True)
+    figures = JSONText(null=True)
 
     class Meta:
         ordering = ("-pk",)
@@ -97,7 +106,7 @@ class Chunk(Work):
 
     run = models.ForeignKey(Run, models.CASCADE, related_name="chunks")
     index = models.PositiveIntegerField()
-    result = models.JSONField(null=True)
+    result = JSONText(null=True)
 
     class Meta:
         ordering = ("index",)

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -39,6 +39,9 @@ def choice(label: str, choices: Mapping[str, str], help_text: str = "") -> forms
 
 class ParametersForm(forms.Form):
     """Every field is optional, and one that is left out takes its initial value."""
+
+    # Beside the records that it names, these tell one topic from another.
+    topical: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, data: Any, user: User | None) -> None:
         data = data.copy()
@@ -78,6 +81,11 @@ class ParametersForm(forms.Form):
                 parsed = list(texts)
             values[name] = parsed if list in types else parsed[-1]
         return cls.from_json(values, user)
+
+    @classmethod
+    def is_aside(cls, parameters: Mapping[str, Any]) -> bool:
+        """Whether it asks about a past day or a what-if, and not about the plant as it is."""
+        return any(parameters.get(name) for name in ("as_of", "until"))
 
     def clean(self) -> None:
         if not self.errors:

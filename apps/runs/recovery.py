@@ -26,10 +26,9 @@ def sweep() -> None:
 
 
 def prompt_all_waiting() -> None:
-    """For a worker that has just started: its predecessor may have taken messages to its grave."""
+    """After a worker has started or the broker has come back, either of which may have lost messages."""
     for model in Work.__subclasses__():
-        for key in model._default_manager.filter(state=Work.State.QUEUED).order_by("pk").values_list("pk", flat=True):
-            prompt(model, key)
+        prompt(model._default_manager.all())
 
 
 def _requeue_orphans(model: type[Work]) -> None:
@@ -38,10 +37,11 @@ def _requeue_orphans(model: type[Work]) -> None:
     for key, attempts in orphans.values_list("pk", "attempts"):
         orphan = orphans.filter(pk=key, attempts=attempts)
         if attempts >= MOST_ATTEMPTS:
-            error = f"The worker stopped {attempts} times during this job, so it is not tried again."
+            error = f"The worker or the database stopped {attempts} times during this job, so it is not tried again."
             fail(orphan, error)
-        elif orphan.update(state=Work.State.QUEUED, progress=0, prompts=1, prompted_at=now):
-            prompt(model, key)
+        else:
+            orphan.update(state=Work.State.QUEUED, progress=0, prompts=1, prompted_at=now)
+    prompt(model._default_manager.filter(prompted_at=now))
 
 
 def _prompt_again(model: type[Work]) -> None:
@@ -55,8 +55,9 @@ def _prompt_again(model: type[Work]) -> None:
         if prompts >= MOST_PROMPTS and not _any_work(heartbeat_at__gt=now - LONGEST_WAIT):
             error = "No worker took this job in over an hour. Check that a worker is running, then run it again."
             fail(waiting, error)
-        elif waiting.update(prompts=F("prompts") + 1, prompted_at=now):
-            prompt(model, key)
+        else:
+            waiting.update(prompts=F("prompts") + 1, prompted_at=now)
+    prompt(queued.filter(prompted_at=now))
 
 
 def _writers_were_held_up() -> bool:

@@ -3,16 +3,20 @@
 import secrets
 from typing import Any
 
+from django.conf import settings
 from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
+from apps.core.errors import TooMany
 from apps.core.models import User
-from apps.runs.dispatch import prompt, stop
+from apps.runs.dispatch import enqueue, stop
 from apps.runs.kinds import KINDS, Inputs, Kind
 from apps.runs.models import Run
+from apps.runs.topics import topic_of
 from plantrel import __version__
 from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import counted
 
 
 def submit(
@@ -26,6 +30,8 @@ def submit(
     run = Run(
         plant=inputs.plant,
         kind=kind.name,
+        lane=kind.lane,
+        topic=topic_of(kind, parameters),
         title=inputs.title,
         subject=inputs.subject,
         parameters=parameters,
@@ -40,10 +46,20 @@ def submit(
     if inputs.obstacle:
         raise DataError(inputs.obstacle)
     with transaction.atomic():
-        run.save()
+        if actor:
+            _require_room(actor)
+        enqueue(run)
         run.other_plants.set(inputs.other_plants)
-        transaction.on_commit(lambda: prompt(Run, run.pk))
     return run
+
+
+def _require_room(actor: User) -> None:
+    User.objects.select_for_update(no_key=True).filter(pk=actor.pk).values("pk").first()  # so requests count in turn
+    if actor.runs.filter(state__in=Run.UNFINISHED).count() >= settings.QUEUED_RUNS:
+        raise TooMany(
+            f"You have {counted(settings.QUEUED_RUNS, 'run')} waiting or running, which is the limit. "
+            "Wait for one to end, or cancel one."
+        )
 
 
 def repeat(actor: User, run: Run) -> Run:

@@ -7,6 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from apps.core.errors import Refusal
 from apps.core.fields import TypedNumber
 from apps.core.requests import user_of
 from apps.runs import services
@@ -36,7 +37,7 @@ def setup_page(request: HttpRequest, kind: Kind, template: str, **context: Any) 
     except ValidationError:
         unfinished = not posted and form.has_error(NON_FIELD_ERRORS, INCOMPLETE)
         context["prompt" if unfinished else "problem"] = _in_words(form)
-    except DataError as error:
+    except (DataError, Refusal) as error:
         context["problem"] = error
     return render(request, template, context, status=400 if posted else 200)
 

@@ -4,7 +4,6 @@ from celery import shared_task, signals
 from django.db import connections
 
 from apps.runs import chunks, execution, recovery
-from apps.runs.kinds import KINDS
 from apps.runs.models import Chunk, Run
 
 
@@ -16,13 +15,6 @@ def execute_run(run_id: int) -> None:
 @shared_task(name=Chunk.task)
 def execute_chunk(chunk_id: int) -> None:
     chunks.execute(chunk_id)
-
-
-@signals.worker_init.connect
-def warm_up(**_: Any) -> None:
-    """Before the pool forks, so that every run inherits the work."""
-    for kind in KINDS.values():
-        kind.warm_up()
 
 
 @signals.worker_ready.connect

@@ -37,10 +37,8 @@ def build_parser() -> argparse.ArgumentParser:
         subparser.set_defaults(handler=handler)
         return subparser
 
-    serve = command("serve", "serve:serve", "Start the web application and its worker.")
-    serve.add_argument("--demo", action="store_true", help="load the demonstration plants, once")
-    serve.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
-    serve.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
+    serve = command("serve", "serve:serve", "Start the web application, its worker and its scheduler.")
+    _add_server_options(serve)
 
     fit = command("fit", "fit:fit_file", "Fit a life distribution to a table of life data.")
     fit.add_argument("file", type=Path, help="columns: time, and optionally status, time_upper, count, entry, mode")
@@ -91,7 +89,27 @@ def build_parser() -> argparse.ArgumentParser:
 
     password = command("password", "accounts:new_password", "Give a user a new generated password.")
     password.add_argument("user")
+
+    backup = command("backup", "backups:back_up", "Write everything to one file, while the application runs.")
+    backup.add_argument("file", type=Path)
+    backup.add_argument("--force", action="store_true", help="replace a file that exists")
+    restore = command("restore", "backups:restore", "Bring a backup into an empty installation.")
+    restore.add_argument("file", type=Path)
+    restore.add_argument("--force", action="store_true", help="replace the data that is there, after backing it up")
+
+    command("migrate", "roles:migrate", "Create or upgrade the database, and do nothing else.")
+    _add_server_options(command("web", "serve:web", "Start only the web application."))
+    command("worker", "roles:worker", "Start only a worker. There may be many.")
+    command("scheduler", "roles:scheduler", "Start only the scheduler, which recovers jobs and does the timed work.")
+    health = command("health", "roles:health", "Exit with 0 if this machine has such a process, and it is alive.")
+    health.add_argument("role", choices=["worker", "scheduler"])
     return parser
+
+
+def _add_server_options(server: argparse.ArgumentParser) -> None:
+    server.add_argument("--demo", action="store_true", help="load the demonstration plants, once")
+    server.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
+    server.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
 
 
 def _add_tree_options(tree: argparse.ArgumentParser) -> None:

@@ -1,33 +1,35 @@
-"""`plantrel serve`: the web server, a Celery worker and the sweeper, started and stopped together."""
+"""`plantrel web`, and `plantrel serve`, which starts and stops a worker and the scheduler with it."""
 
 import ipaddress
 import os
-import signal
 import socket
 import time
 from argparse import Namespace
-from contextlib import suppress
-from types import FrameType
+from contextlib import nullcontext
 
 from django.conf import settings
 from django.db import connections
 from waitress.server import create_server
 
 from plantrel.cli.database import application
-from plantrel.cli.supervisor import Supervisor
+from plantrel.cli.stopping import until_stopped
+from plantrel.cli.supervisor import embedded_worker_and_scheduler
 from plantrel.engine.errors import DataError
 from plantrel.formats.tables.limits import MAX_FILE_BYTES
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 DEMO_PATIENCE_SECONDS = 90
 
 
 def serve(arguments: Namespace) -> None:
-    for number in STOP_SIGNALS:
-        # `nohup` asks for the hang-up to be ignored.
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
-    with suppress(KeyboardInterrupt), _bind(arguments.host, arguments.port) as listener:
+    _serve(arguments, embedded=True)
+
+
+def web(arguments: Namespace) -> None:
+    _serve(arguments, embedded=False)
+
+
+def _serve(arguments: Namespace, embedded: bool) -> None:
+    with until_stopped(), _bind(arguments.host, arguments.port) as listener:
         address, port = listener.getsockname()[:2]
         _allow_hosts(address)
         with application():
@@ -35,26 +37,22 @@ def serve(arguments: Namespace) -> None:
             from plantrel.site.wsgi import application as site
 
             new_demo = arguments.demo and load_demo()
-            with Supervisor():
-                if new_demo:
+            with embedded_worker_and_scheduler() if embedded else nullcontext():
+                if new_demo and embedded:
                     _await_runs()
                 server = create_server(
                     site,
                     sockets=[listener],
                     threads=8,
+                    connection_limit=900,  # a browser keeps up to six open
+                    asyncore_use_poll=True,
+                    clear_untrusted_proxy_headers=False,  # apps.core.proxy judges them
                     max_request_body_size=MAX_FILE_BYTES + 2**20,
                     ident="plantrel",
                 )
                 _announce(address, port)
                 connections.close_all()
                 server.run()
-
-
-def _stop(number: int, frame: FrameType | None) -> None:
-    # A second Ctrl-C must not interrupt the stopping of the worker.
-    for each in STOP_SIGNALS:
-        signal.signal(each, signal.SIG_IGN)
-    raise KeyboardInterrupt
 
 
 def _bind(host: str, port: int) -> socket.socket:
@@ -72,8 +70,9 @@ def _bind(host: str, port: int) -> socket.socket:
 
 
 def _allow_hosts(address: str) -> None:
-    """Open to the network, the site answers to any name unless PLANTREL_ALLOWED_HOSTS lists some."""
-    os.environ.setdefault("PLANTREL_ALLOWED_HOSTS", address if ipaddress.ip_address(address).is_loopback else "*")
+    """Open to the network, the site answers to any name unless the settings give some."""
+    if not os.environ.get("PLANTREL_ALLOWED_HOSTS") and not os.environ.get("PLANTREL_URL"):
+        os.environ["PLANTREL_ALLOWED_HOSTS"] = address if ipaddress.ip_address(address).is_loopback else "*"
 
 
 def _await_runs() -> None:

@@ -1,10 +1,14 @@
 """The PLANTREL_* variables and the data folder. A bad value stops the start."""
 
 import os
+import re
 import secrets
+from contextlib import suppress
 from importlib.util import find_spec
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import platformdirs
@@ -17,6 +21,10 @@ def positive_integer(name: str, default: int) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise DataError(f"{name} is “{text}”; it must be a whole number above zero.")
     return int(text)
+
+
+def words(name: str) -> list[str]:
+    return os.environ.get(name, "").replace(",", " ").split()
 
 
 def data_folder() -> Path:
@@ -36,7 +44,9 @@ def secret_key(folder: Path) -> str:
         draft = folder / f"secret_key.{os.getpid()}"
         draft.touch(mode=0o600)
         draft.write_text(secrets.token_urlsafe(50))
-        draft.replace(path)
+        with suppress(FileExistsError):  # two processes may start at once, and must agree
+            os.link(draft, path)
+        draft.unlink()
     if not (key := path.read_text().strip()):
         raise DataError(f"{path} is empty. Delete it to have a new key made; everyone then logs in again.")
     return key
@@ -64,6 +74,8 @@ def database(folder: Path) -> dict[str, Any]:
         }
     else:
         _require("psycopg", "PLANTREL_DATABASE_URL")
+        settings |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
+        settings["OPTIONS"] = {"connect_timeout": 10} | settings.get("OPTIONS", {})
     return settings
 
 
@@ -73,6 +85,56 @@ def redis_url() -> str | None:
             raise DataError("PLANTREL_REDIS_URL must begin with redis:// or rediss://.")
         _require("redis", "PLANTREL_REDIS_URL")
     return url or None
+
+
+def site_url() -> str:
+    """The address that people type, without its last slash."""
+    url = os.environ.get("PLANTREL_URL", "").strip().rstrip("/").lower()
+    if url and not re.fullmatch(r"https?://([\w.-]+|\[[0-9a-f:]+\])(:\d+)?", url):
+        raise DataError(f"PLANTREL_URL is “{url}”; it must be like https://plantrel.example.com, with no path.")
+    return url
+
+
+def trusted_proxies() -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(each) for each in words("PLANTREL_TRUSTED_PROXIES")]
+    except ValueError as error:
+        raise DataError(f"PLANTREL_TRUSTED_PROXIES must list IP addresses or networks: {error}.") from None
+
+
+def sign_on_header() -> str:
+    header = os.environ.get("PLANTREL_SSO_HEADER", "").strip()
+    if not re.fullmatch(r"[A-Za-z0-9-]*", header):
+        raise DataError(f"PLANTREL_SSO_HEADER is “{header}”; it must be a header's name, such as X-Remote-User.")
+    if header and not trusted_proxies():
+        raise DataError("PLANTREL_SSO_HEADER needs PLANTREL_TRUSTED_PROXIES, or anyone could send that header.")
+    return header
+
+
+def mail() -> dict[str, Any]:
+    """Django's settings for it; none where mail is not configured."""
+    if not (text := os.environ.get("PLANTREL_MAIL_URL", "").strip()):
+        return {}
+    try:
+        url = urlsplit(text)
+        usual_port = {"smtp": 25, "smtp+tls": 587, "smtps": 465}[url.scheme]
+        host, port = url.hostname, url.port or usual_port
+    except (KeyError, ValueError):
+        host = None
+    if not host:
+        raise DataError("PLANTREL_MAIL_URL must be like smtp://host, smtp+tls://user:password@host or smtps://host.")
+    if "@" not in (sender := os.environ.get("PLANTREL_MAIL_FROM", "").strip()):
+        raise DataError("PLANTREL_MAIL_URL needs PLANTREL_MAIL_FROM, the address that mail comes from.")
+    return {
+        "EMAIL_HOST": host,
+        "EMAIL_PORT": port,
+        "EMAIL_HOST_USER": unquote(url.username or ""),
+        "EMAIL_HOST_PASSWORD": unquote(url.password or ""),
+        "EMAIL_USE_TLS": url.scheme == "smtp+tls",
+        "EMAIL_USE_SSL": url.scheme == "smtps",
+        "EMAIL_TIMEOUT": 20,
+        "DEFAULT_FROM_EMAIL": sender,
+    }
 
 
 def _require(package: str, variable: str) -> None:

@@ -1,10 +1,10 @@
 """Safe with no configuration. docs/operations.md lists the variables that change it."""
 
-import os
 from importlib.util import find_spec
 from pathlib import Path
 
 import django_stubs_ext
+from django.http.request import split_domain_port
 
 from plantrel import __version__
 from plantrel.site import environment
@@ -14,10 +14,22 @@ django_stubs_ext.monkeypatch()
 DATA_DIR = environment.data_folder()
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
-ALLOWED_HOSTS = [
-    *("localhost", "127.0.0.1", "[::1]"),
-    *os.environ.get("PLANTREL_ALLOWED_HOSTS", "").replace(",", " ").split(),
-]
+SITE_URL = environment.site_url()
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.words("PLANTREL_ALLOWED_HOSTS")]
+if SITE_URL:
+    ALLOWED_HOSTS.append(split_domain_port(SITE_URL.partition("://")[2])[0])
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if SITE_URL.startswith("https:"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = SITE_URL.removeprefix("https://")
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 180 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+TRUSTED_PROXIES = environment.trusted_proxies()
+SIGN_ON_HEADER = environment.sign_on_header()
+globals().update(_mail := environment.mail())
+SENDS_MAIL = bool(_mail)
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 CACHES = {
@@ -39,6 +51,7 @@ INSTALLED_APPS = [
     "apps.procurement",
     "apps.grid",
     "apps.dashboard",
+    "apps.operations",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -56,6 +69,7 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "apps.core.proxy.client_address",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -63,6 +77,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "apps.core.proxy.single_sign_on",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -158,14 +173,25 @@ SPECTACULAR_SETTINGS = {
 
 RUN_SECONDS = environment.positive_integer("PLANTREL_RUN_SECONDS", 1800)
 RUN_MEMORY_MB = environment.positive_integer("PLANTREL_RUN_MEMORY_MB", 2048)
+QUEUED_RUNS = environment.positive_integer("PLANTREL_QUEUED_RUNS", 100)
 CELERY_WORKER_CONCURRENCY = environment.positive_integer("PLANTREL_WORKERS", 2)
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False  # the sweeper sends a lost message again
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_URL = environment.redis_url()
-if CELERY_BROKER_URL is None:
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
+if CELERY_BROKER_URL:
+    # A request must not wait long for a broker that is down.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
+    # Together these keep a busy worker from holding a message that an idle one could take.
+    CELERY_TASK_ACKS_LATE = True
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+    CELERY_WORKER_ENABLE_PREFETCH_COUNT_REDUCTION = False
+    CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False  # a run needs only the database
+else:
     CELERY_BROKER_URL = "filesystem://localhost//"
     CELERY_BROKER_TRANSPORT = "plantrel.site.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(DATA_DIR / "queue"), "polling_interval": 0.1}

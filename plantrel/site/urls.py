@@ -13,6 +13,7 @@ from apps.grid.api import NetworkViewSet, run_urls
 from apps.imports.api import ImportViewSet
 from apps.life.api import AdoptView
 from apps.logs.api import TimelineView
+from apps.operations.views import StatusView, status_page
 from apps.procurement.api.plans import PlanViewSet
 from apps.procurement.api.routes import VIEWSETS, api_urls
 from apps.runs.api import RunViewSet
@@ -30,6 +31,7 @@ router.register("runs", RunViewSet, basename="run")
 router.register("tokens", TokenViewSet, basename="token")
 
 api = [
+    path("status/", StatusView.as_view(), name="status"),
     path("me/", MeView.as_view(), name="me"),
     path("runs/<int:pk>/adopt/", AdoptView.as_view(), name="run-adopt"),
     path("runs/<int:pk>/adopt-calibration/", AdoptCalibrationView.as_view(), name="run-adopt-calibration"),
@@ -42,11 +44,13 @@ api = [
     re_path(r"^.+/$", UnknownRoute.as_view()),
 ]
 
+handler500 = "apps.core.views.faults.server_error"
 urlpatterns = [
     path("", include("apps.dashboard.urls")),
     path("", include("apps.core.urls")),
     path("", include("apps.faulttrees.urls")),
     path("", include("apps.procurement.urls")),
+    path("status/", status_page, name="status"),
     path("condition/", include("apps.condition.urls")),
     path("grid/", include("apps.grid.urls")),
     path("imports/", include("apps.imports.urls")),

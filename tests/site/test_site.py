@@ -25,6 +25,11 @@ def test_debug_is_off_and_each_installation_has_its_own_secret(tmp_path):
         ("PLANTREL_WORKERS", "two", lambda: environment.positive_integer("PLANTREL_WORKERS", 2)),
         ("PLANTREL_DATABASE_URL", "mysql://db/x", lambda: environment.database(real_settings.DATA_DIR)),
         ("PLANTREL_REDIS_URL", "localhost", environment.redis_url),
+        ("PLANTREL_URL", "https://example.com/plantrel", environment.site_url),
+        ("PLANTREL_TRUSTED_PROXIES", "proxy", environment.trusted_proxies),
+        ("PLANTREL_SSO_HEADER", "X-Remote-User", environment.sign_on_header),
+        ("PLANTREL_MAIL_URL", "mail.example.com", environment.mail),
+        ("PLANTREL_MAIL_URL", "smtp://mail.example.com", environment.mail),
     ],
 )
 def test_a_bad_setting_is_named(monkeypatch, name, value, read):

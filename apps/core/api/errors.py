@@ -9,13 +9,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
-from apps.core.errors import WHOLE_RECORD, Refusal, messages_by_field
+from apps.core.errors import WHOLE_RECORD, Refusal, TooMany, messages_by_field
 from plantrel.engine.errors import DataError
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
-        return Response({"detail": str(error)}, 409)
+        return Response({"detail": str(error)}, 429 if isinstance(error, TooMany) else 409)
     if isinstance(error, DataError):
         return Response({WHOLE_RECORD: [str(error)]}, 400)
     if isinstance(error, ValidationError):

@@ -1,7 +1,24 @@
+from typing import Any
+
 from rest_framework.pagination import PageNumberPagination
+from rest_framework.response import Response
+
+from apps.core.paging import MOST_COUNTED, OpenEndedPaginator
 
 
 class Pages(PageNumberPagination):
+    django_paginator_class = OpenEndedPaginator
+    last_page_strings = ()
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+    def get_paginated_response(self, data: Any) -> Response:
+        page: Any = self.page
+        links = {"next": self.get_next_link(), "previous": self.get_previous_link()}
+        return Response({"count": page.paginator.total, **links, "results": data})
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        paged = super().get_paginated_response_schema(schema)
+        paged["properties"]["count"] |= {"nullable": True, "description": f"Null above {MOST_COUNTED:,}."}
+        return paged

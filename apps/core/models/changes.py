@@ -6,6 +6,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
+from apps.core.json_text import JSONText
 from apps.core.models.base import PlantScoped, Record
 from apps.core.models.people import Membership, User
 from apps.core.models.plants import Plant
@@ -28,8 +29,8 @@ class Change(PlantScoped):
     record_type = models.CharField(max_length=60)
     record_id = models.BigIntegerField()
     record_name = models.TextField("record")
-    before = models.JSONField(null=True, encoder=DjangoJSONEncoder)
-    after = models.JSONField(null=True, encoder=DjangoJSONEncoder)
+    before = JSONText(null=True, encoder=DjangoJSONEncoder)
+    after = JSONText(null=True, encoder=DjangoJSONEncoder)
     note = models.TextField(blank=True)
 
     class Meta:

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from apps.core.catalogue import CHANGES
 from apps.core.models import ANALYSTS, Change, Plant, Record, User
+from apps.core.paging import count_up_to_limit
 from apps.core.requests import user_of
 from apps.core.resources import RESOURCES, Resource
 
@@ -60,6 +61,6 @@ def _related(record: Record, user: User) -> Iterator[dict[str, Any]]:
             if readable and (name == "plant" or resource.linked_model(name) is type(record)):
                 yield {
                     "resource": resource,
-                    "count": resource.model.visible_to(user).filter(**{lookup: record}).count(),
+                    "count": count_up_to_limit(resource.model.visible_to(user).filter(**{lookup: record})),
                     "url": f"{reverse(f'{resource.name}-list')}?{name}={record.pk}",
                 }

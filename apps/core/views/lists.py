@@ -4,7 +4,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db import models
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from apps.core.exports import export_list
 from apps.core.filters import ListFilter, sortable
+from apps.core.paging import OpenEndedPaginator
 from apps.core.requests import user_of
 from apps.core.resources import Listing, Resource
 from plantrel.engine.errors import DataError
@@ -33,7 +33,7 @@ def list_page(request: HttpRequest, listing: Listing) -> HttpResponse:
         "form": form,
         "filtered": bool(chosen.keys() - {"ordering"}) or not filterset.is_valid(),
         "narrowed_to": [(listing.label(name), chosen[name]) for name in listing.link_filters if name in chosen],
-        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": OpenEndedPaginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
         "headers": _headers(listing, request.GET.get("ordering", "")),
         "addable": isinstance(listing, Resource) and listing.addable_by(user_of(request)),
     }

@@ -1,5 +1,6 @@
 """The parameters that all runs on a tree share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -31,6 +32,12 @@ class TreeParameters(ParametersForm):
         max_value=MOST_NODES,
         help_text="The largest diagram. The default needs up to 1.2 GB.",
     )
+
+    topical = ("top",)
+
+    @classmethod
+    def is_aside(cls, parameters: Mapping[str, Any]) -> bool:
+        return super().is_aside(parameters) or any(map(parameters.get, ("revision", "forced_on", "forced_off")))
 
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of("tree")

@@ -10,6 +10,7 @@ from apps.faulttrees.analyses.evaluation import by_name
 from apps.faulttrees.analyses.inputs import Gathering, analysis_of
 from apps.faulttrees.analyses.parameters import OneUnitParameters
 from apps.runs.kinds import Job, Json, Kind, Split
+from apps.runs.models import Run
 from apps.runs.parameters import choice
 from apps.runs.results import Sheet, columns_sheet, facts_sheet, with_remarks
 from plantrel.charts.tree_results import uncertainty_charts
@@ -103,6 +104,7 @@ UNCERTAINTY = Kind(
     sheets=sheets,
     template="faulttrees/uncertainty_result.html",
     setup_route="faulttree-uncertainty",
+    lane=Run.Lane.LONG,
     warm_up=warm_up,
     split=Split(lambda job: sampling_of(job).chunks, compute_chunk),
 )

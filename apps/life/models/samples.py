@@ -3,6 +3,7 @@ from dataclasses import fields
 from django.core.exceptions import ValidationError
 from django.db import models
 
+from apps.core.json_text import JSONText
 from apps.core.models import Plant, Record, unique_name
 from plantrel.engine.errors import DataError
 from plantrel.engine.life.sample import Observation
@@ -17,9 +18,7 @@ class LifeSample(Record):
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="life_samples")
     name = models.CharField(max_length=120)
     time_unit = models.CharField(max_length=30, default="hours", help_text="Such as hours, years or starts.")
-    rows = models.JSONField(
-        help_text="Objects with `time`, and optionally `status`, `time_upper`, `count`, `entry`, `mode`."
-    )
+    rows = JSONText(help_text="Objects with `time`, and optionally `status`, `time_upper`, `count`, `entry`, `mode`.")
     simulated = models.BooleanField(default=False, help_text="The ages are made up, and results will say so.")
     notes = models.TextField(blank=True, help_text="Where the data come from.")
 

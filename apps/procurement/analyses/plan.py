@@ -1,5 +1,6 @@
 """A plant's parts plan, by the plain rule or optimised, for its records as they are or for a what-if."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from datetime import date
 from importlib import import_module
@@ -16,6 +17,7 @@ from apps.procurement.calendars import horizon_of, start_of
 from apps.procurement.gathering.plant import PlantScenario
 from apps.procurement.gathering.reading import Reading
 from apps.runs.kinds import Inputs, Job, Json, Kind, stored
+from apps.runs.models import Run
 from apps.runs.parameters import ParametersForm, choice
 from apps.runs.results import with_remarks
 from plantrel.charts.parts import plan_charts
@@ -30,6 +32,7 @@ from plantrel.formats.plan_tables import Table, ledger_table, notes_table, plan_
 
 USUAL_YEARS = 15
 METHODS = {"optimised": "Least cost", "plain": "Plain rule"}
+WHAT_IFS = ("running_change", "lead_change", "price_change", "shop", "shop_days", "shop_yield_percent", "shop_cost")
 
 
 def _percent(label: str, least: float, most: float, **options: Any) -> NumberField:
@@ -61,10 +64,19 @@ class PlanParameters(ParametersForm):
     shop_yield_percent = _percent("Its yield", 2, 100)
     shop_cost = _percent("Its cost", 0, 500, help_text="Of a new set's price.")
 
+    @classmethod
+    def is_aside(cls, parameters: Mapping[str, Any]) -> bool:
+        return super().is_aside(parameters) or is_what_if(parameters)
+
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of("plant")
         if values["shop"] and values["shop"].plant != values["plant"]:
             raise ValidationError({"shop": f"This is not a shop of {values['plant']}."})
+
+
+def is_what_if(parameters: Mapping[str, Any]) -> bool:
+    given = {name: parameters.get(name) for name in WHAT_IFS}
+    return any(value if name.endswith("_change") else value is not None for name, value in given.items())
 
 
 def what_if_of(parameters: Json) -> WhatIf:
@@ -184,4 +196,5 @@ PLAN = Kind(
     template="procurement/plan_result.html",
     setup_route="parts-plan",
     warm_up=warm_up,
+    lane=Run.Lane.LONG,
 )

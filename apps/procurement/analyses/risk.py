@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,10 @@ class RiskParameters(ParametersForm):
     def __init__(self, data: Any, user: User | None) -> None:
         super().__init__(data, user)
         offer_runs(self, "plan", PLAN.name)
+
+    @classmethod
+    def is_aside(cls, parameters: Mapping[str, Any]) -> bool:
+        return bool(parameters["randomness"] == "off")
 
     def check_together(self, values: dict[str, Any]) -> None:
         self.require_one_of("plan")
@@ -179,5 +184,6 @@ RISK = Kind(
     template="procurement/risk_result.html",
     setup_route="parts-risk",
     warm_up=warm_up,
+    lane=Run.Lane.LONG,
     split=Split(lambda job: len(job.context["scenario"]["parts"]), compute_chunk),
 )

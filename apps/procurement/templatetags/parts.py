@@ -9,6 +9,7 @@ from apps.assets.models import PartSet, SetMovement
 from apps.core.models import User
 from apps.procurement import ordering
 from apps.procurement.analyses import PLAN, RISK
+from apps.procurement.analyses.plan import is_what_if
 from apps.procurement.comparing import planned
 from apps.procurement.models import Order, Plan
 from apps.procurement.reviewing import is_buyer
@@ -95,12 +96,16 @@ def steps_for(order: Order, user: User) -> list[tuple[str, str]]:
 @register.simple_tag
 def around(run: Run) -> Json:
     """What has been done with a plan run, and the run to compare it with."""
-    finished = run.plant.runs.filter(state=Run.State.SUCCEEDED).only("pk")
+    finished = run.plant.runs.filter(state=Run.State.SUCCEEDED).only("plant", "parameters")
     approved = finished.filter(plans__state=Plan.State.APPROVED).exclude(pk=run.pk).first()
     what_if = run.inputs["context"]["what_if"]
-    earlier = finished.filter(kind=PLAN.name, pk__lt=run.pk, inputs__context__what_if="").first()
+    plans, risks = (
+        finished.filter(kind=PLAN.name, pk__lt=run.pk),
+        finished.filter(kind=RISK.name, subject=run.reference),
+    )
+    earlier = next((each for each in plans if not is_what_if(each.parameters)), None)
     return {
-        "risks": finished.filter(kind=RISK.name, subject=run.reference, parameters__randomness="on")[:10],
+        "risks": [each for each in risks if each.parameters["randomness"] == "on"][:10],
         "plan": run.plans.first(),
         "baseline": approved if approved and not what_if else earlier,
     }

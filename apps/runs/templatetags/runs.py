@@ -1,11 +1,12 @@
 from typing import Any
 
 from django import template
-from django.core.paginator import Page, Paginator
+from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.urls import reverse
 
 from apps.core.models import User
+from apps.core.paging import OpenEndedPaginator
 from apps.runs.catalogue import RUNS
 from apps.runs.services import is_stale
 
@@ -30,4 +31,4 @@ def latest_runs(user: User, record: Any = None, count: int = 6) -> QuerySet[Any]
 @register.simple_tag(takes_context=True)
 def paged(context: template.Context, rows: Any) -> Page[Any]:
     """The page of a long table that the address asks for."""
-    return Paginator(rows, ROWS_PER_PAGE).get_page(context["request"].GET.get("page"))
+    return OpenEndedPaginator(rows, ROWS_PER_PAGE).get_page(context["request"].GET.get("page"))

@@ -138,7 +138,10 @@ def test_undoing_removes_the_records_and_their_assets_and_keeps_the_log(unit):
     source = load(unit.plant, LOG)["source"]
     assert undo(None, source) == Undone(records=2, assets=5, assets_kept=0)
     assert everything() | {Change: 0} == before | {Change: 0}
-    assert Change.objects.filter(action="deleted", note="Import of log.csv undone", before__description="leak").exists()
+    assert "leak" in [
+        each.before.get("description")
+        for each in Change.objects.filter(action="deleted", note="Import of log.csv undone")
+    ]
     with pytest.raises(Refusal, match="undone already"):
         undo(None, source)
     assert counts(load(unit.plant, LOG)) == (2, 0, 0)

@@ -38,8 +38,14 @@ def ended(run):
 @pytest.mark.parametrize("helped", [False, True])
 def test_the_result_is_the_same_whether_or_not_other_workers_help(split, monkeypatch, helped):
     offered = []
-    monkeypatch.setattr(chunks, "prompt", lambda model, key: (offered.append(key), helped and chunks.execute(key)))
-    assert (ended(split()).result["chunks"], len(offered)) == ([{"square": 0}, {"square": 1}, {"square": 4}], 2)
+
+    def offer(task, arguments, queue):
+        offered.append(queue)
+        if helped:
+            chunks.execute(*arguments)
+
+    monkeypatch.setattr(dispatch.current_app, "send_task", offer)
+    assert (ended(split()).result["chunks"], offered) == ([{"square": 0}, {"square": 1}, {"square": 4}], ["long"] * 2)
 
 
 def test_a_finished_chunk_outlives_its_worker_and_an_orphaned_one_is_done_again(split):

@@ -32,7 +32,7 @@ def computing(monkeypatch):
 @pytest.fixture
 def prompts(monkeypatch):
     sent = []
-    monkeypatch.setattr(dispatch.current_app, "send_task", lambda name, arguments: sent.extend(arguments))
+    monkeypatch.setattr(dispatch.current_app, "send_task", lambda name, arguments, queue: sent.extend(arguments))
     return sent
 
 
@@ -73,9 +73,20 @@ def test_the_message_is_sent_only_on_commit(run, engineer, prompts, django_captu
 
 
 def test_a_broker_that_is_down_loses_no_run(run, engineer, monkeypatch, django_capture_on_commit_callbacks):
-    monkeypatch.setattr(dispatch.current_app, "send_task", lambda *_: 1 / 0)
+    monkeypatch.setattr(dispatch.current_app, "send_task", lambda *_, **__: 1 / 0)
     with django_capture_on_commit_callbacks(execute=True):
         assert now(services.repeat(engineer, run)).state == "queued"
+
+
+def test_a_user_can_queue_only_so_many_runs(run, plant, api, api_as, web, settings):
+    settings.QUEUED_RUNS, body = 2, {"kind": "life_fit", "parameters": run.parameters}
+    answers = [api.post("/api/v1/runs/", body) for _ in range(3)]
+    assert [answer.status_code for answer in answers] == [202, 202, 429]
+    assert "which is the limit" in text_of(web.post("/life/fit/", {"life_sample": run.parameters["life_sample"]}))
+    assert "which is the limit" in text_of(web.post(f"/runs/{run.pk}/repeat/", follow=True))
+    assert api_as(member(plant, "administrator")).post("/api/v1/runs/", body).status_code == 202
+    execute(answers[0].json()["id"])
+    assert (api.post("/api/v1/runs/", body).status_code, Run.objects.count()) == (202, 5)
 
 
 def test_a_finished_run_never_changes(run, api):

@@ -1,0 +1,30 @@
+"""Makes every polite request to stop act like Ctrl-C."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from types import FrameType
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def stop_on_signals() -> None:
+    for number in STOP_SIGNALS:
+        # `nohup` asks for the hang-up to be ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """For a command that has no other end, so that being stopped is a success."""
+    stop_on_signals()
+    with suppress(KeyboardInterrupt):
+        yield
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    # A second Ctrl-C must not interrupt the clean-up.
+    for each in STOP_SIGNALS:
+        signal.signal(each, signal.SIG_IGN)
+    raise KeyboardInterrupt
