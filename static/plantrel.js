@@ -18,6 +18,8 @@ document.addEventListener("change", (event) => {
   }
 });
 
+document.addEventListener("click", ({ target }) => target.closest("[data-print]") && window.print());
+
 // Saying so now spares the wait for an upload that would be refused.
 document.addEventListener("change", ({ target }) => {
   const limit = target.dataset.mostMegabytes;

@@ -34,7 +34,7 @@ def member(plant, role):
 
 def run_parameters(kind=FIT, **given):
     def key(value):
-        return [each.pk for each in value] if isinstance(value, list) else getattr(value, "pk", value)
+        return [*map(key, value)] if isinstance(value, list) else getattr(value, "pk", value)
 
     return kind.form.from_json({name: key(value) for name, value in given.items()}, None).parameters()
 

@@ -44,6 +44,11 @@ def plant(db):
 
 
 @pytest.fixture
+def other_plant(db):
+    return add(Plant, name="South", timezone="Europe/Berlin")
+
+
+@pytest.fixture
 def unit(plant):
     return add(Unit, plant=plant, name="GT1", type="gas_turbine", first_firing="2020-01-01")
 

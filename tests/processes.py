@@ -19,6 +19,7 @@ from tests import services
 
 PLANTREL = (str(Path(sys.executable).with_name("plantrel")),)
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+WEB_ALONE = (*PLANTREL, "web")
 EMBEDDED = {"PLANTREL_DATABASE_URL": "", "PLANTREL_REDIS_URL": ""}
 only_embedded = pytest.mark.skipif(bool(services.POSTGRES), reason="about SQLite")
 only_with_services = pytest.mark.skipif(not services.POSTGRES, reason="run by `./run test --services`")
@@ -44,14 +45,14 @@ def _services_of(folder):
     return services.new_installation() if services.POSTGRES else {}
 
 
-def command(folder, *arguments, program=PLANTREL, **extra):
+def command(folder, *arguments, program=PLANTREL, patience=120, **extra):
     return subprocess.run(
         [*program, *map(str, arguments)],
         env=environment(folder, **extra),
         cwd=folder,
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=patience,
         check=False,
     )
 
@@ -74,8 +75,8 @@ def alive(process):
 class Client:
     """Of a site that has a `url` and a `token`."""
 
-    def get(self, path):
-        with DIRECT.open(self.url + path, timeout=30) as response:
+    def get(self, path, headers=()):
+        with DIRECT.open(urllib.request.Request(self.url + path, headers=dict(headers)), timeout=30) as response:
             return response.read()
 
     def api(self, path, body=None):

@@ -76,6 +76,8 @@ CONDITION = Kind(
     compute=assess,
     draw=lambda job, result: condition_charts(result),
     sheets=condition_sheets,
+    method="Damage grows in random shocks. The inspections update its parameters by Bayes' rule, each source with "
+    "its weight.",
     template="condition/condition_result.html",
     setup_route="condition",
     warm_up=warm_up,
@@ -89,6 +91,8 @@ CALIBRATION = Kind(
     compute=calibrate,
     draw=lambda job, result: calibration_charts(result),
     sheets=calibration_sheets,
+    method="Recovery factors and source weights are tried in turn, and scored by how well they would have foreseen "
+    "the recorded failures.",
     template="condition/calibration_result.html",
     setup_route="condition-calibration",
     warm_up=warm_up,

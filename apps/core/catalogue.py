@@ -9,7 +9,7 @@ register(
         slug="plants",
         icon="factory",
         intro="A plant holds units and their logs. People are given roles plant by plant.",
-        fields=("name", "timezone", "currency", "notes", "retired_on"),
+        fields=("name", "timezone", "currency", "nightly_hour", "notes", "retired_on"),
         columns=("name", "timezone", "currency"),
         search=("name", "notes"),
     ),
@@ -62,5 +62,6 @@ CHANGES = Listing(
     filters=("action",),
     link_filters=("record_type", "record_id"),
     time_field="at",
+    changed_field="at",
     related=("user",),
 )

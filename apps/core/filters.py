@@ -1,16 +1,21 @@
 """Search, filters and sorting. A list's page, its API route and its export take the same parameters."""
 
-from collections.abc import Callable
-from datetime import date
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
+from django import forms
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django_filters import rest_framework as filters
 from django_filters.filters import QuerySetRequestMixin
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
 from apps.core import clock
@@ -36,6 +41,33 @@ class DayFilter(filters.DateFilter):
     field_class = DayField
 
 
+class InstantField(forms.Field):
+    widget = forms.HiddenInput
+
+    def to_python(self, value: Any) -> datetime | None:
+        if not value:
+            return None
+        with suppress(ValueError):
+            # A plus sign that was not escaped arrives as a space.
+            instant = datetime.fromisoformat(re.sub(r"(?<=T)(\S+) ", r"\1+", value))
+            if instant.tzinfo:
+                clock.check_year(instant)
+                return instant
+        raise ValidationError("Give a time with its offset, such as 2026-01-31T08:00:00Z.")
+
+
+@extend_schema_field(OpenApiTypes.DATETIME)
+class InstantFilter(filters.Filter):
+    field_class = InstantField
+
+
+def matching(rows: QuerySet[Any], fields: Sequence[str], text: str) -> QuerySet[Any]:
+    """Those that have each word in one of the fields."""
+    for word in text.split()[:10]:
+        rows = rows.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
+    return rows
+
+
 class ListFilter(filters.FilterSet):
     listing: "Listing"
 
@@ -45,9 +77,7 @@ class ListFilter(filters.FilterSet):
         return rows.order_by(*(rows.query.order_by or rows.model._meta.ordering), "-pk")
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
-        for word in text.split()[:10]:
-            rows = rows.filter(Q(*((f"{field}__icontains", word) for field in self.listing.search), _connector=Q.OR))
-        return rows
+        return matching(rows, self.listing.search, text)
 
     def on_or_after(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
         return self._by_plant_day(rows, f"{name}__gte", partial(clock.start_of_day, day))
@@ -77,6 +107,8 @@ def filterset_for(listing: "Listing") -> type[ListFilter]:
     if listing.time_field:
         declared["date_from"] = DayFilter(listing.time_field, method="on_or_after", label="From")
         declared["date_to"] = DayFilter(listing.time_field, method="on_or_before", label="To")
+    if listing.field(listing.changed_field):
+        declared["changed_since"] = InstantFilter(listing.changed_field, lookup_expr="gte", label="Changed since")
     declared["ordering"] = filters.OrderingFilter(fields={lookup: name for name, lookup in sortable(listing).items()})
     meta = type("Meta", (), {"model": listing.model, "fields": []})
     return type(f"{listing.model.__name__}Filter", (ListFilter,), {**declared, "listing": listing, "Meta": meta})

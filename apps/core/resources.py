@@ -31,6 +31,7 @@ class Listing:
     filters: tuple[str, ...] = ()
     link_filters: tuple[str, ...] = ()  # too many values for a menu, so reached only by links and the API
     time_field: str | None = None
+    changed_field: str = "updated_at"  # for `changed_since`, if the model has it
     related: tuple[str, ...] = ()
     sort_keys: Mapping[str, Expression] = dataclasses.field(default_factory=dict)  # for columns that are properties
     prefetched: tuple[str, ...] = ()

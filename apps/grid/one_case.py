@@ -62,6 +62,7 @@ CASE = Kind(
     compute=compute,
     draw=lambda job, result: [nose_chart(result)],
     sheets=sheets,
+    method="An AC power flow is solved, and the load is raised by continuation until the voltage collapses.",
     template="grid/case_result.html",
     setup_route="grid-case",
     warm_up=warm_up,

@@ -157,7 +157,10 @@ SCREENING = Kind(
     compute=compute,
     draw=draw,
     sheets=sheets,
+    method="An AC power flow is solved for each outage. The harmful ones are the cut sets of a fault tree, which "
+    "gives their probability, frequency and duration.",
     template="grid/screening_result.html",
+    stage=2,
     setup_route="grid-screening",
     lane=Run.Lane.LONG,
     warm_up=warm_up,

@@ -2,7 +2,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -13,6 +12,7 @@ from apps.core.models import Plant
 from apps.core.requests import user_of
 from apps.core.resources import RESOURCES
 from apps.core.services import require_write
+from apps.core.views.refusals import refusals_as_messages
 from apps.life import services
 from apps.life.analyses import COMPARISON, FIT, MODES
 from apps.life.model_forms import LifeModelForm
@@ -73,13 +73,9 @@ def adopt_fit(request: HttpRequest, pk: int) -> HttpResponse:
 def make_current(request: HttpRequest, pk: int) -> HttpResponse:
     model = get_object_or_404(LifeModel.visible_to(user_of(request)), pk=pk)
     model.current = True
-    try:
+    with refusals_as_messages(request):
         services.save_model(user_of(request), model)
         messages.success(request, _adopted(model))
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-    except Refusal as refusal:
-        messages.error(request, str(refusal))
     return redirect(model)
 
 

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from django.core.management import call_command
 from django.db import connection
 
+from apps.chain.services import start_nightly
 from apps.core.errors import UNREACHABLE
+from apps.dashboard.digests import send_due
 from apps.operations.models import Process
 from apps.operations.presence import BEAT_SECONDS, Presence
 from apps.runs.recovery import sweep
@@ -21,7 +23,13 @@ SWEEP_SECONDS = 2
 def scheduling(*others: Callable[[], None]) -> Iterator[None]:
     """Each step has a thread, so that a slow one holds up no other. `others` are repeated as often as the sweep."""
     stopping, presence = threading.Event(), Presence(Process.Role.SCHEDULER)
-    steps = [(presence.beat, BEAT_SECONDS), (_tidy, 3600), *((step, SWEEP_SECONDS) for step in (Sweeper(), *others))]
+    steps = [
+        (presence.beat, BEAT_SECONDS),
+        (_tidy, 3600),
+        (start_nightly, 20),
+        (send_due, 20),
+        *((step, SWEEP_SECONDS) for step in (Sweeper(), *others)),
+    ]
     presence.beat()
     for step, seconds in steps:
         threading.Thread(target=_repeat, args=[step, seconds, stopping], daemon=True).start()

@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import Count, Min, Q
 from django.utils import timezone
 
+from apps.dashboard.models import Digest
 from apps.operations.models import Backup, Process
 from apps.operations.presence import SILENCE
 from apps.runs.models import Chunk, Run, Work
@@ -33,6 +34,7 @@ def status() -> dict[str, Any]:
         "https": settings.SECURE_SSL_REDIRECT,
         "single_sign_on": bool(settings.SIGN_ON_HEADER),
         "mail": settings.SENDS_MAIL,
+        "mail_error": Digest.objects.exclude(error="").values_list("error", flat=True).first(),
     }
     return found | {"problems": _problems(found)}
 
@@ -73,6 +75,7 @@ def _problems(found: dict[str, Any]) -> list[str]:
         "No scheduler is alive, so lost jobs are not recovered and timed work is not done.": "scheduler" not in roles,
         "Redis does not answer. Runs are accepted, and start when it is back.": not found["broker"]["reachable"],
         "Some processes run another version. Restart them.": any(each["version"] != __version__ for each in alive),
+        f"A digest could not be sent: {found['mail_error']}": found["mail"] and found["mail_error"],
         "The latest attempt at a backup failed.": found["failed_backup"],
         "No backup has been taken. Run “plantrel backup FILE” every night.": not backup,
         "The last backup is over two days old.": backup and timezone.now() - backup["at"] > OLD_BACKUP,

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from apps.assets.models import Unit
 from apps.core import clock
 from apps.core.models import Plant
 from apps.procurement.gathering.plant import rules_of
@@ -15,6 +16,8 @@ from plantrel.engine.spares.entries import Entry
 from plantrel.engine.spares.overhauls import calendar_of, calendar_rows, calendar_warnings
 from plantrel.engine.spares.scenario import YEAR_DAYS, Scenario
 from plantrel.engine.spares.unit_entries import read_unit
+
+YEARS_TO_NEXT = 15
 
 
 def start_of(plant: Plant, typed: date | None) -> Reading:
@@ -33,6 +36,14 @@ def overhaul_calendar(plant: Plant, typed: date | None, years: int) -> list[Json
     return [_of_unit(rule, start_of(plant, typed), years) for rule in rules_of(plant, start_of(plant, typed).as_of)]
 
 
+def next_overhaul(unit: Unit, after: date, looks_back: bool) -> date | None:
+    as_of = min(after, clock.today(unit.zone))
+    for rule in rules_of(unit.plant, as_of).filter(unit=unit):
+        calendar = _of_unit(rule, Reading(as_of, as_of if looks_back else date.max), YEARS_TO_NEXT)
+        return next((day for row in calendar["overhauls"] if (day := date.fromisoformat(row["date"])) > after), None)
+    return None
+
+
 def _of_unit(rule: OverhaulRule, reading: Reading, years: int) -> Json:
     about: Json = {"unit": rule.unit_id, "name": rule.unit.name, "rule": rule.pk, "simulated": rule.unit.simulated}
     frame = Scenario(reading.as_of, (horizon_of(reading.as_of, years) - reading.as_of).days, (), (), ())
@@ -44,6 +55,7 @@ def _of_unit(rule: OverhaulRule, reading: Reading, years: int) -> Json:
         return about | {"problem": str(error), "overhauls": []}
     return about | {
         "problem": None,
+        "overdue": calendar.overdue and not calendar.overhauls[0].pinned,
         "interval_eoh": unit.interval.eoh,
         "eoh_per_year": unit.per_day and unit.per_day.eoh * YEAR_DAYS,
         "days_between": calendar.gap_days,

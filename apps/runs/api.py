@@ -18,6 +18,7 @@ from apps.runs.catalogue import RUNS
 from apps.runs.exports import export_run
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
+from apps.runs.topics import standing
 from plantrel.engine.numbers import LARGEST_SEED
 
 PARAMETERS = {"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KINDS.values()]}
@@ -33,6 +34,12 @@ class RunSerializer(ScopedSerializer):
 
     def get_stale(self, run: Run) -> bool:
         return services.is_stale(run)
+
+
+class RunResultSerializer(RunSerializer):
+    class Meta:
+        model = Run
+        fields = (*RunSerializer.Meta.fields, "format_version", "result")
 
 
 class RunDetailSerializer(RunSerializer):
@@ -62,7 +69,7 @@ class RunViewSet(ListingViewSet):
     listing = RUNS
 
     def get_serializer_class(self) -> type[RunSerializer]:
-        return RunSerializer if self.action == "list" else RunDetailSerializer
+        return {"list": RunSerializer, "latest": RunResultSerializer}.get(self.action, RunDetailSerializer)
 
     @extend_schema(request=NewRunSerializer, responses={202: RunDetailSerializer})
     def create(self, request: Request) -> Response:
@@ -91,6 +98,14 @@ class RunViewSet(ListingViewSet):
         inputs = kind.gather(kind.form.from_query(query, user_of(request)).parameters(), None)
         about = {"title": inputs.title, "simulated": inputs.simulated, "obstacle": inputs.obstacle}
         return Response(about | inputs.snapshot)
+
+    @extend_schema(responses=RunResultSerializer(many=True), filters=True)
+    @action(detail=False)
+    def latest(self, request: Request) -> Response:
+        """The latest result of each `subject` and `kind`. What-ifs and looks at a past day do not count."""
+        runs = standing(self.get_queryset(), by=("subject", "kind")).defer("inputs", "figures")
+        page = self.paginate_queryset(self.filter_queryset(runs))
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
     @extend_schema(request=None)
     @action(["post"], detail=True)

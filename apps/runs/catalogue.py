@@ -23,6 +23,7 @@ RUNS = Listing(
     filters=("state",),
     link_filters=("kind", "subject"),
     time_field="created_at",
+    changed_field="finished_at",
     related=("requested_by",),
     prefetched=("other_plants",),
     deferred=("inputs", "result", "figures"),

@@ -68,11 +68,13 @@ class Kind:
     compute: Callable[[Job], Json]
     draw: Callable[[Job, Json], list[Json]]
     sheets: Callable[[Json, Json], Mapping[str, Rows]]  # the snapshot and the result, for a workbook
+    method: str  # a sentence or two, for its page and for reports
     template: str
     setup_route: str  # the page that takes the parameters
     warm_up: Callable[[], None] = lambda: None  # slow imports and compilation, which a worker does once, at its start
     split: Split | None = None
     lane: str = Run.Lane.QUICK
+    stage: int = 0  # when a plant is recomputed, it comes after every kind of a lower one
     feeds_others: bool = False  # its latest result is an input of other kinds, whose runs a new one outdates
 
 

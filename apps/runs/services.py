@@ -9,10 +9,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from apps.core.errors import TooMany
-from apps.core.models import User
+from apps.core.models import Plant, User
 from apps.runs.dispatch import enqueue, stop
 from apps.runs.kinds import KINDS, Inputs, Kind
-from apps.runs.models import Run
+from apps.runs.models import Run, RunSource
 from apps.runs.topics import topic_of
 from plantrel import __version__
 from plantrel.engine.errors import DataError
@@ -80,9 +80,18 @@ def require_analyst(actor: User | None, run: Run) -> None:
         raise PermissionDenied(f"Only engineers and administrators of {run.plant} can start or cancel its runs.")
 
 
+def _pooled_by_models(plant: Plant) -> set[int]:
+    """A fit that pools other plants goes out of date with them, and so does whatever rests on it."""
+    sources = RunSource.objects.filter(run__plant=plant).values_list("plant", flat=True)
+    return cache.get_or_set(f"pooled:{plant.revision}", lambda: set(sources), 3600) or set()
+
+
 def is_stale(run: Run) -> bool:
     """Whether today's inputs differ. The answer is kept until a record of one of its plants changes."""
-    revisions = "".join(plant.revision.hex for plant in [run.plant, *run.other_plants.all()])
+    plants = [run.plant, *run.other_plants.all()]
+    revisions = [plant.revision for plant in plants]
+    if pooled := _pooled_by_models(run.plant):
+        revisions += Plant.objects.filter(pk__in=pooled).values_list("revision", flat=True)
 
     def differs() -> bool:
         try:
@@ -91,4 +100,4 @@ def is_stale(run: Run) -> bool:
             return True
 
     # The hour's limit catches planned work that was logged ahead and has since begun.
-    return bool(cache.get_or_set(f"stale:{run.pk}:{hash(revisions)}", differs, 3600))
+    return bool(cache.get_or_set(f"stale:{run.pk}:{hash(tuple(revisions))}", differs, 3600))

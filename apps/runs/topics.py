@@ -36,7 +36,7 @@ def runs_named(kind: Kind, parameters: Json) -> dict[str, list[int]]:
     }
 
 
-def standing(runs: QuerySet[Run]) -> QuerySet[Run]:
+def standing(runs: QuerySet[Run], by: tuple[str, ...] = ("topic",)) -> QuerySet[Run]:
     """Those that are the latest result of their topic."""
     results = runs.filter(state=Run.State.SUCCEEDED).exclude(topic="")
-    return runs.filter(pk__in=results.order_by().values("topic").annotate(latest=Max("pk")).values("latest"))
+    return runs.filter(pk__in=results.order_by().values(*by).annotate(latest=Max("pk")).values("latest"))

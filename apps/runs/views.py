@@ -26,6 +26,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     given = {name: value for name, value in run.parameters.items() if value is not None}
     context = {
         "run": run,
+        "method": kind.method,
         "writable": run.writable_by(user_of(request)),
         "setup_url": f"{reverse(kind.setup_route)}?{urlencode(given, doseq=True)}",
     }

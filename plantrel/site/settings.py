@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "apps.faulttrees",
     "apps.procurement",
     "apps.grid",
+    "apps.chain",
     "apps.dashboard",
     "apps.operations",
     "django.contrib.auth",

@@ -2,12 +2,14 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
+from apps.chain.api import AcceptView, RecomputationViewSet, UnfollowView
 from apps.condition.api import AdoptCalibrationView
 from apps.core.api.errors import UnknownRoute
 from apps.core.api.people import MeView, TokenViewSet
 from apps.core.api.viewsets import ChangeViewSet, viewset_for
 from apps.core.resources import RESOURCES
 from apps.core.urls import resource_urls
+from apps.dashboard.api import overview_urls
 from apps.faulttrees.api import FaultTreeViewSet
 from apps.grid.api import NetworkViewSet, run_urls
 from apps.imports.api import ImportViewSet
@@ -27,6 +29,7 @@ for resource in RESOURCES.values():
 router.register("changes", ChangeViewSet, basename="change")
 router.register("imports", ImportViewSet, basename="import")
 router.register("plans", PlanViewSet, basename="plan")
+router.register("recomputations", RecomputationViewSet, basename="recomputation")
 router.register("runs", RunViewSet, basename="run")
 router.register("tokens", TokenViewSet, basename="token")
 
@@ -35,19 +38,23 @@ api = [
     path("me/", MeView.as_view(), name="me"),
     path("runs/<int:pk>/adopt/", AdoptView.as_view(), name="run-adopt"),
     path("runs/<int:pk>/adopt-calibration/", AdoptCalibrationView.as_view(), name="run-adopt-calibration"),
+    path("runs/<int:pk>/accept/", AcceptView.as_view(), name="run-accept"),
+    path("runs/<int:pk>/unfollow/", UnfollowView.as_view(), name="run-unfollow"),
+    *overview_urls,
     path("units/<int:pk>/timeline/", TimelineView.as_view(), name="unit-timeline"),
     *api_urls,
     *run_urls,
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema", metadata_class=None), name="docs"),
     *router.urls,
-    re_path(r"^.+/$", UnknownRoute.as_view()),
+    re_path(r"^.+/$", UnknownRoute.as_view(), name="unknown"),
 ]
 
 handler500 = "apps.core.views.faults.server_error"
 urlpatterns = [
     path("", include("apps.dashboard.urls")),
     path("", include("apps.core.urls")),
+    path("", include("apps.chain.urls")),
     path("", include("apps.faulttrees.urls")),
     path("", include("apps.procurement.urls")),
     path("status/", status_page, name="status"),

@@ -1,68 +1,124 @@
+from datetime import datetime, time, timedelta
+from types import SimpleNamespace
+
 import pytest
 
 from apps.assets.models import (
     Component,
     ComponentType,
     MeterReading,
-    MeterReplacement,
-    PartFit,
     PartSet,
     PartType,
     RepairShop,
     RepairTerms,
     SetMovement,
+    Unit,
 )
-from apps.condition.models import ConditionModel
-from apps.core.models import Membership, Plant, User
+from apps.core import clock
 from apps.faulttrees.models import FaultTree
-from apps.grid.models import Network, OutageRate
-from apps.grid.services import save_network
-from apps.life.models import LifeModel, LifeSample
-from apps.logs.models import Event, ExcludedPeriod, Inspection, Overhaul
-from apps.procurement.models import Order, OverhaulRule, PinnedOverhaul
-from tests.building import add
-from tests.networks import RBTS
+from apps.faulttrees.services import save_revision
+from apps.life.services import draft_from, save_model
+from apps.logs.models import Event, Overhaul
+from apps.procurement.analyses import PLAN
+from apps.procurement.models import OverhaulRule
+from apps.procurement.reviewing import approve, submit_plan
+from apps.runs.kinds import KINDS
+from tests.building import add, finished_fit, member
+from tests.records import one_of_each
 
 
 @pytest.fixture
 def records(unit):
-    """One record of every type in the plant North, by model. Each holds the word "secret" where it can."""
-    plant, notes = unit.plant, {"notes": "secret"}
-    kind = add(ComponentType, plant=plant, name="Pump", **notes)
-    component = add(Component, unit=unit, name="Feed pump", type=kind, **notes)
-    part = add(
-        PartType, plant=plant, code="B1", name="Basket", pieces_per_set=16, life_eoh=24000, price="10.50", **notes
-    )
-    rate = {"network": "RBTS", "element": "branch", "index": 1, "failures_per_year": 1.5, "repair_hours": 10}
-    figures = {"distribution": "weibull", "time_base": "starts", "shape": 1.5, "b10": 900}
-    colleague = add(User, username="colleague", password="!")
-    save_network(None, network := Network(plant=plant, name="RBTS", **notes), RBTS.read_bytes())
-    made = [
-        *(plant, unit, kind, component, part, colleague, network),
-        add(Membership, plant=plant, user=colleague, role="viewer"),
-        add(MeterReading, unit=unit, read_at="2021-01-01T00:00Z", hours=5000, starts=20, **notes),
-        add(MeterReplacement, unit=unit, meter="hours", replaced_at="2021-02-01T00:00Z", old_final=5100, **notes),
-        basket := add(PartSet, plant=plant, serial="001", part_type=part, installed_in=unit, **notes),
-        add(SetMovement, plant=plant, part_set=basket, kind="remove", day="2020-09-01", run_eoh=4000, **notes),
-        add(PartFit, plant=plant, part_type=part, unit=unit),
-        shop := add(RepairShop, plant=plant, name="Maker", **notes),
-        add(RepairTerms, plant=plant, shop=shop, part_type=part, days=180, cost="2.25", **notes),
-        add(OverhaulRule, unit=unit, interval_eoh=8000, cycle="CI, MI", **notes),
-        add(PinnedOverhaul, unit=unit, day="2031-01-01", **notes),
-        add(Order, plant=plant, part_type=part, cost="10.50", **notes),
-        add(Event, unit=unit, component=component, start="2020-06-01T08:00:30Z", description="secret"),
-        add(Overhaul, unit=unit, start="2020-09-01T00:00Z", end="2020-09-20T00:00Z", eoh=4000, description="secret"),
-        add(Inspection, unit=unit, component=component, inspected_at="2020-07-01T00:00Z", result="good", **notes),
-        add(ConditionModel, unit=unit, component=component, weights="diver=0.5", size_high=0.5, **notes),
-        add(OutageRate, plant=plant, **rate, **notes),
-        add(ExcludedPeriod, plant=plant, start="2020-10-01T00:00Z", end="2020-10-02T00:00Z", reason="secret"),
-        add(LifeSample, plant=plant, name="Seals", rows=[{"time": 3}, {"time": 5.5}, {"time": 9}], **notes),
-        add(LifeModel, plant=plant, name="Maker", component_type=kind, **figures, **notes),
-        add(FaultTree, plant=plant, name="Feed water", unit=unit, **notes),
-    ]
-    return {type(record): record for record in made}
+    return one_of_each(unit)
 
 
 @pytest.fixture
-def other_plant(db):
-    return add(Plant, name="South", timezone="Europe/Berlin")
+def site(plant):
+    """GT1 adds 20 EOH a day, so 400 days make a run. Set A went in at its overhaul 300 days ago, and B is new."""
+    today = clock.today(plant.zone)
+
+    def day(number):
+        return today + timedelta(days=number)
+
+    def moment(number):
+        return datetime.combine(day(number), time())
+
+    unit = add(Unit, plant=plant, name="GT1", first_firing=day(-700))
+    part = add(
+        PartType,
+        plant=plant,
+        code="B1",
+        name="Blades",
+        pieces_per_set=72,
+        life_eoh=24000,
+        max_repairs=2,
+        lead_days=730,
+        piece_lead_days=100,
+        price=720_000,
+    )
+    shop = add(RepairShop, plant=plant, name="Own")
+    add(Overhaul, unit=unit, start=moment(-300), end=moment(-280), eoh=8000)
+    add(MeterReading, unit=unit, read_at=moment(-100), eoh=12000)
+    made = SimpleNamespace(
+        plant=plant, unit=unit, part=part, shop=shop, day=day, moment=moment, on=lambda number: day(number).isoformat()
+    )
+    made.rule = add(OverhaulRule, unit=unit, interval_eoh=8000)
+    made.terms = add(RepairTerms, plant=plant, shop=shop, part_type=part, days=200, cost="50000.25", yield_percent=75)
+    made.new_set = lambda serial, **state: add(PartSet, plant=plant, part_type=part, serial=serial, **state)
+    made.move = lambda part_set, kind, number, **more: add(
+        SetMovement, plant=plant, part_set=part_set, kind=kind, day=day(number), **more
+    )
+    made.a, made.b = made.new_set("A", installed_in=unit, since=day(-290)), made.new_set("B")
+    made.plan = lambda **given: finished_fit(
+        PLAN, **{"plant": plant, "method": "plain", "horizon": made.on(2600)} | given
+    )
+    return made
+
+
+@pytest.fixture
+def purchaser(plant):
+    return member(plant, "purchaser")
+
+
+@pytest.fixture
+def buyer(api_as, purchaser):
+    return api_as(purchaser)
+
+
+@pytest.fixture
+def approved(site):
+    return approve(None, submit_plan(None, site.plan()))
+
+
+@pytest.fixture
+def chain(site, approved, warm_worker):
+    """The site with a pump and a valve. Each has a fit. The pump's is adopted, for a forecast and a tree."""
+
+    def failing(name, days):
+        part = add(Component, unit=site.unit, name=name, type=add(ComponentType, plant=site.plant, name=name))
+        for day in days:
+            add(Event, unit=site.unit, component=part, start=site.moment(day), end=site.moment(day + 1))
+        return part, finished_fit(component_type=part.type, time_base="calendar_days")
+
+    site.pump, pump_fit = failing("Pump", (-600, -470, -400, -230, -90))
+    site.valve, valve_fit = failing("Valve", (-500, -250, -20))
+    site.model = draft_from(pump_fit)
+    site.model.current = True
+    save_model(None, site.model)
+    event = {"name": "pump", "model": "life", "component": site.pump.pk}
+    document = {
+        "top": "top",
+        "mission_hours": 720,
+        "gates": [{"name": "top", "type": "or", "inputs": ["pump"]}],
+        "events": [event],
+    }
+    save_revision(None, tree := add(FaultTree, plant=site.plant, unit=site.unit, name="Feed"), document, 0)
+    site.runs = {
+        "plan": approved.run,
+        "risk": finished_fit(KINDS["parts_risk"], plan=approved.run, futures=100),
+        "tree": finished_fit(KINDS["fault_tree"], tree=tree),
+        "forecast": finished_fit(KINDS["unit_forecast"], unit=site.unit),
+        "pump fit": pump_fit,
+        "valve fit": valve_fit,
+    }
+    return site

@@ -13,9 +13,11 @@ from pathlib import Path
 
 import pytest
 
+from tests.downloads import contents
 from tests.operations.jobs import quick_run
 from tests.processes import EMBEDDED, PLANTREL, Server, command, only_embedded, only_with_services, wait_for
 
+pytestmark = pytest.mark.slow
 MANAGE = (sys.executable, Path(__file__).resolve().parents[2] / "manage.py")
 LOG = """unit,start,end,description
 石門 1,2021-01-01 08:00,2021-01-02,=1+1
@@ -35,20 +37,6 @@ def refusal(folder, *arguments, **extra):
     done = command(folder, *arguments, **extra)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stderr
     return done.stderr
-
-
-def contents(path):
-    """Every table's rows, by column, and its last key; without the log of backups, which each one adds to."""
-    with zipfile.ZipFile(path) as archive:
-        tables = json.loads(archive.read("manifest.json"))["tables"]
-        return {
-            name: (
-                [dict(zip(table["columns"], json.loads(line), strict=True)) for line in archive.open(f"{name}.jsonl")],
-                table["last_key"],
-            )
-            for name, table in tables.items()
-            if name != "operations_backup"
-        }
 
 
 def now_in(folder, **extra):

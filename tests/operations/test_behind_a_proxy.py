@@ -8,7 +8,7 @@ import pytest
 from apps.core.credentials import save_user
 from apps.core.models import User
 from tests.building import change
-from tests.processes import Server, command
+from tests.processes import WEB_ALONE, Server, command
 
 HTTPS = {"PLANTREL_URL": "https://plantrel.example"}
 PROXY, STRANGER = {"REMOTE_ADDR": "127.0.0.2"}, {"REMOTE_ADDR": "127.0.0.3"}
@@ -32,7 +32,7 @@ def test_the_deployment_check_finds_nothing_with_an_https_address(tmp_path):
 
 def test_the_real_server_heeds_the_proxy_and_insists_on_https(tmp_path):
     trust = {"PLANTREL_TRUSTED_PROXIES": "127.0.0.2", "PLANTREL_SSO_HEADER": "X-Remote-User"}
-    with Server(tmp_path, program=[Path(sys.executable).with_name("plantrel"), "web"], **HTTPS, **trust) as server:
+    with Server(tmp_path, program=WEB_ALONE, **HTTPS, **trust) as server:
 
         def get(path, peer="127.0.0.2", **headers):
             link = HTTPConnection(server.url.removeprefix("http://"), source_address=(peer, 0))

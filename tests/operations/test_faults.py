@@ -7,11 +7,13 @@ import time
 from contextlib import closing
 
 import psutil
+import pytest
 
 from apps.runs.recovery import SILENT_WORKER
 from tests.operations.jobs import IMPORTED_ROWS, greedy_run, large_import, monte_carlo, quick_run, slow_run
 from tests.processes import Server, alive, command, only_embedded, wait_for
 
+pytestmark = pytest.mark.slow
 SEND = "from plantrel.site.celery import app; app.send_task('plantrel.execute_run', [{id}], queue='quick')"
 
 

@@ -53,6 +53,10 @@ class User(AbstractBaseUser, Record):
         return self.is_superuser or bool(self.plants_as(ANALYSTS))
 
     @property
+    def only_buys(self) -> bool:
+        return not self.is_analyst and Role.PURCHASER in self.roles.values()
+
+    @property
     def keeps_records(self) -> bool:
         return self.is_superuser or any(role != Role.VIEWER for role in self.roles.values())
 

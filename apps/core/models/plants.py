@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from django.core.exceptions import ValidationError
-from django.core.validators import RegexValidator
+from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 
 from apps.core.models.base import Retirable, Role, unique_name
@@ -38,6 +38,13 @@ class Plant(Retirable):
         max_length=3,
         default="USD",
         validators=[RegexValidator(r"^[A-Z]{3}\Z", "Use a three-letter code in capitals, such as USD or TWD.")],
+    )
+    nightly_hour = models.PositiveSmallIntegerField(
+        "recompute nightly at (hour)",
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(23)],
+        help_text="From 0 to 23, in the plant's time. Results that are out of date are then recomputed. Empty: never.",
     )
     notes = models.TextField(blank=True)
     # Replaced by every change to the plant's records; see `services.lock_plant`.

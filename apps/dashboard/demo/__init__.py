@@ -3,7 +3,16 @@
 from django.db import transaction
 
 from apps.core.models import Change, Plant
-from apps.dashboard.demo import combined_cycle, gas_turbine, hot_parts, hydro, rbts, reservoir_gate, switchyard
+from apps.dashboard.demo import (
+    combined_cycle,
+    fleet_reliability,
+    gas_turbine,
+    hot_parts,
+    hydro,
+    rbts,
+    reservoir_gate,
+    switchyard,
+)
 from apps.dashboard.demo.building import NOTE
 from plantrel.engine.errors import DataError
 
@@ -17,4 +26,5 @@ def load_demo() -> bool:
         if Plant.objects.filter(name__iexact=study.PLANT).exists():
             raise DataError(f"The demo cannot be loaded: a plant named “{study.PLANT}” exists already.")
         study.load()
+    fleet_reliability.load()
     return True

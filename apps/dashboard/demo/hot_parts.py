@@ -84,6 +84,7 @@ def _unit(plant: Plant, name: str, today: date, rng: random.Random) -> list[Over
             type=Unit.Type.GAS_TURBINE,
             capacity_mw=180,
             first_firing=fired,
+            records_begin=fired,
             simulated=True,
             notes=ABOUT,
         )
@@ -98,7 +99,7 @@ def _unit(plant: Plant, name: str, today: date, rng: random.Random) -> list[Over
         start, eoh = moment(fired + timedelta(days=round(number * INTERVAL / per_day) - rng.randint(0, 8)))
         end = start + timedelta(days=OUTAGE_DAYS)
         overhauls.append(add(Overhaul(unit=unit, start=start, end=end, eoh=eoh, scope=CYCLE[number - 1])))
-    read_at, eoh = moment(today - timedelta(days=5))
+    read_at, eoh = moment(today - timedelta(days=60 if name == "GT4" else 5))  # so that one reading is overdue
     add(MeterReading(unit=unit, read_at=read_at, eoh=eoh, starts=eoh // 200, hours=eoh - eoh // 200 * EOH_PER_START))
     return overhauls
 

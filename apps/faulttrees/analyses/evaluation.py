@@ -70,7 +70,10 @@ EVALUATION = Kind(
     compute=compute,
     draw=lambda job, result: evaluation_charts(result, job.context["labels"], job.data["tree"]),
     sheets=sheets,
+    method="The tree is solved as a binary decision diagram, which is exact for repeated events too, unless an "
+    "approximation was chosen.",
     template="faulttrees/evaluation_result.html",
+    stage=2,
     setup_route="faulttree-evaluate",
     warm_up=warm_up,
 )

@@ -90,6 +90,8 @@ FLEET = Kind(
     compute=compute,
     draw=lambda job, result: fleet_charts(result, job.context["labels"]),
     sheets=sheets,
+    method="The tree is solved with each unit's own records, and its subsystems are compared by their sum of ranks.",
     template="faulttrees/fleet_result.html",
+    stage=2,
     setup_route="faulttree-fleet",
 )

@@ -102,7 +102,10 @@ UNCERTAINTY = Kind(
     compute=compute,
     draw=lambda job, result: uncertainty_charts(result, job.context["labels"]),
     sheets=sheets,
+    method="The events' uncertainty is carried to the top by Monte Carlo sampling, and their ranges by fuzzy "
+    "arithmetic.",
     template="faulttrees/uncertainty_result.html",
+    stage=2,
     setup_route="faulttree-uncertainty",
     lane=Run.Lane.LONG,
     warm_up=warm_up,

@@ -176,6 +176,8 @@ AVAILABILITY = Kind(
     compute=compute,
     draw=lambda _, result: availability_charts(result),
     sheets=sheets,
+    method="Every hour is counted once, however many entries of the log overlap it. The indices follow IEEE 762 "
+    "and NERC GADS.",
     template="life/availability_result.html",
     setup_route="life-availability",
 )

@@ -129,6 +129,8 @@ CALCULATOR = Kind(
     compute=compute,
     draw=lambda job, result: calculator_charts(result, job.data["time_unit"]),
     sheets=lambda _, result: {"Answers": records_sheet(result["models"]), "Result": facts_sheet(result)},
+    method="Reliability and lives are read from each model's distribution, with the bounds of its fit.",
     template="life/calculator_result.html",
+    stage=1,
     setup_route="life-calculator",
 )

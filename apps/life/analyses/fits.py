@@ -125,6 +125,8 @@ FIT = Kind(
     compute=compute_fit,
     draw=draw_fit,
     sheets=fit_sheets,
+    method="A life distribution is fitted to the ages at failure. Items that have not failed count as having "
+    "survived to their age.",
     template="life/fit_result.html",
     setup_route="life-fit",
     warm_up=warm_up,
@@ -140,6 +142,7 @@ COMPARISON = Kind(
         "Result": facts_sheet(result),
         "Sample": _sample_sheet(snapshot),
     },
+    method="Each distribution is fitted by maximum likelihood, and they are ranked by AICc.",
     template="life/comparison_result.html",
     setup_route="life-fit",
 )
@@ -150,6 +153,8 @@ MODES = Kind(
     compute=compute_modes,
     draw=lambda job, result: mode_charts(result, job.data["time_unit"]),
     sheets=modes_sheets,
+    method="Each failure mode is fitted alone, with the failures of the others as suspensions. The modes are then "
+    "combined as independent.",
     template="life/modes_result.html",
     setup_route="life-fit",
 )

@@ -28,7 +28,7 @@ class ForecastParameters(ParametersForm):
     unit = RecordChoiceField(Unit.objects.none(), label="Unit", empty_label="Choose…")
     step = choice("In steps of a", {"month": "Month", "year": "Year"})
     periods = TypedNumber(label="Number of steps", initial=12, min_value=1, max_value=120)
-    next_overhaul = DayField(label="Next overhaul", help_text="Empty: from the log.")
+    next_overhaul = DayField(label="Next overhaul", help_text="Empty: by the calendar or the log.")
     as_of = DayField(label="Forecast from", help_text="Empty: now.")
     hours_per_year = NumberField(
         label="Operating hours a year", min_value=0, max_value=8784, help_text="Empty: as lately."
@@ -123,6 +123,9 @@ FORECAST = Kind(
         "Components": records_sheet(result["components"]),
         "Result": facts_sheet(result),
     },
+    method="The unit is a series of its components. Each goes on from its present age under its current life model, "
+    "and the band is simulated from the uncertainty of the fits.",
     template="life/forecast_result.html",
+    stage=1,
     setup_route="life-forecast",
 )

@@ -95,6 +95,9 @@ REPLACEMENT = Kind(
     compute=compute,
     draw=lambda _, result: replacement_charts(result),
     sheets=lambda _, result: {"Result": facts_sheet(result), "Cost curves": columns_sheet(result["curves"])},
+    method="The long-run cost of age replacement and of block replacement is minimised over the interval, and set "
+    "against running to failure.",
     template="life/replacement_result.html",
+    stage=1,
     setup_route="life-replacement",
 )

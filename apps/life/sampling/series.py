@@ -1,6 +1,7 @@
 """The inputs of a unit's forecast: its components, their current models and ages, and its next overhaul."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
@@ -24,6 +25,8 @@ from plantrel.engine.errors import DataError
 from plantrel.engine.numbers import counted, in_words
 
 RECENT_OVERHAULS = 6
+# A later app adds its projection: the first overhaul after a day, and whether to read only the records up to it.
+OVERHAUL_CALENDARS: list[Callable[[Unit, date, bool], date | None]] = []
 ASSUMPTIONS = [
     "The unit fails when any one of these components does, and they fail independently.",
     "Nothing is replaced or overhauled within the forecast. A year is 365.25 days, and a month a twelfth of that.",
@@ -59,7 +62,7 @@ def gather_series(parameters: Json, earlier: Json | None) -> Inputs:
     )
     ages = ages_by_model(series.modelled, ageing)
     sources = {str(model.pk): Source.of_model(model) for model in series.modelled.values()}
-    overhaul = _next_overhaul(unit, moment, parameters["next_overhaul"])
+    overhaul = _next_overhaul(unit, moment, parameters["next_overhaul"], bool(parameters["as_of"]))
     nothing = (
         f"No component of {unit} has a type with a current life model. Give each component its type, then "
         "adopt a fit for that type, or type in the maker's figures."
@@ -128,13 +131,17 @@ def ages_by_model(modelled: dict[Component, LifeModel], ageing: Ageing) -> dict[
     return {pk: age for rules, components in by_rules.items() for pk, age in ageing.ages(components, rules).items()}
 
 
-def _next_overhaul(unit: Unit, moment: datetime, typed: str | None) -> NextOverhaul:
+def _next_overhaul(unit: Unit, moment: datetime, typed: str | None, looks_back: bool) -> NextOverhaul:
     day = partial(clock.local_day, zone=unit.zone)
     if typed:
         start = clock.start_of_day(date.fromisoformat(typed), unit.zone)
         if start <= moment:
             raise DataError(f"The next overhaul, {typed}, must be later than the start of the forecast, {day(moment)}.")
         return NextOverhaul(start, f"The next overhaul is on {typed}, as given.")
+    for calendar in OVERHAUL_CALENDARS:
+        if projected := calendar(unit, day(moment), looks_back):
+            remark = f"The next overhaul is on {projected}, by the unit's overhaul calendar."
+            return NextOverhaul(clock.start_of_day(projected, unit.zone), remark)
     if planned := unit.overhauls.filter(start__gt=moment).order_by("start").first():
         return NextOverhaul(planned.start, f"The next overhaul is the one logged for {day(planned.start)}.")
     past = list(unit.overhauls.values_list("start", flat=True)[:RECENT_OVERHAULS])

@@ -1,10 +1,13 @@
 """The kinds of run on hot parts. Each loads the solver or the compiled simulation only when it computes."""
 
+from apps.life.sampling.series import OVERHAUL_CALENDARS
 from apps.procurement.analyses.plan import PLAN
 from apps.procurement.analyses.risk import RISK
+from apps.procurement.calendars import next_overhaul
 from apps.runs.kinds import register
 
 __all__ = ["PLAN", "RISK"]
 
 for kind in (PLAN, RISK):
     register(kind)
+OVERHAUL_CALENDARS.append(next_overhaul)

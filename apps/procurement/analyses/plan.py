@@ -193,7 +193,11 @@ PLAN = Kind(
     compute=compute,
     draw=lambda _, result: plan_charts(result),
     sheets=sheets,
+    method="Overhauls are projected from each unit's meters and interval. Sets then rotate through service, repair "
+    "and stock, by the plain rule or at least discounted cost, and an order is due one lead time before its "
+    "set is needed.",
     template="procurement/plan_result.html",
+    stage=3,
     setup_route="parts-plan",
     warm_up=warm_up,
     lane=Run.Lane.LONG,

@@ -181,7 +181,10 @@ RISK = Kind(
     compute=compute,
     draw=lambda _, result: risk_charts(result),
     sheets=lambda _, result: risk_tables(result) | {"Notes": notes_table([result])},
+    method="The plan is played through many simulated futures, in which duty, intervals, early failures, repairs and "
+    "deliveries vary.",
     template="procurement/risk_result.html",
+    stage=4,
     setup_route="parts-risk",
     warm_up=warm_up,
     lane=Run.Lane.LONG,

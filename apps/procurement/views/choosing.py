@@ -1,19 +1,12 @@
 """What the pages of hot parts share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest
 
 from apps.assets.models import PartType
-from apps.core.errors import Refusal
 from apps.core.models import Plant
 from apps.core.requests import user_of
 from apps.procurement.models import Plan
-from plantrel.engine.errors import DataError
 
 
 def chosen_plant(request: HttpRequest) -> tuple[Plant | None, list[Plant]]:
@@ -26,13 +19,3 @@ def chosen_plant(request: HttpRequest) -> tuple[Plant | None, list[Plant]]:
             raise Http404
         return plant, plants
     return next(iter(plants), None), plants
-
-
-@contextmanager
-def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except (DataError, Refusal) as error:
-        messages.error(request, str(error))
-    except ValidationError as error:
-        messages.error(request, " ".join(error.messages))

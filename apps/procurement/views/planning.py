@@ -7,12 +7,13 @@ from django.views.decorators.http import require_safe
 
 from apps.core.fields import DayField, RecordsChoiceField, TypedNumber
 from apps.core.requests import user_of
+from apps.core.views.refusals import refusals_as_messages
 from apps.procurement.analyses import PLAN
 from apps.procurement.calendars import overhaul_calendar
 from apps.procurement.comparing import compare
 from apps.procurement.downloads import plan_download
 from apps.procurement.models import OverhaulRule
-from apps.procurement.views.choosing import chosen_plant, refusals_as_messages
+from apps.procurement.views.choosing import chosen_plant
 from apps.runs.catalogue import RUNS
 from apps.runs.models import Run
 from apps.runs.parameters import offer_runs

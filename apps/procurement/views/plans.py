@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from apps.core.models import Plant
 from apps.core.requests import user_of
+from apps.core.views.refusals import refusals_as_messages
 from apps.procurement import reviewing
 from apps.procurement.analyses import RISK
 from apps.procurement.catalogue import PLANS
@@ -19,7 +20,6 @@ from apps.procurement.lines import lines_of
 from apps.procurement.models import Plan
 from apps.procurement.models.plans import LONGEST_COMMENT
 from apps.procurement.ordering import raise_orders
-from apps.procurement.views.choosing import refusals_as_messages
 from apps.procurement.views.purchasing import within_window
 from apps.runs.models import Run
 from plantrel.engine.numbers import counted

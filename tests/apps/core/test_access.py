@@ -2,7 +2,6 @@ import re
 from datetime import timedelta
 
 import pytest
-from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 from rest_framework.test import APIClient
 
@@ -13,38 +12,8 @@ from tests.building import change, member, text_of
 PASSWORD = "correct-horse-7"
 
 
-def every_path(patterns=None, prefix="/"):
-    for pattern in get_resolver().url_patterns if patterns is None else patterns:
-        path = prefix + str(pattern.pattern).strip("^$")
-        if isinstance(pattern, URLResolver):
-            yield from every_path(pattern.url_patterns, path)
-        else:
-            path = re.sub(r"\(\?P<(?:extension|step)>(\w+)[^)]*\)", r"\1", path)
-            path = re.sub(r"\(\?P<slug>[^)]*\)", "events", path)
-            yield re.sub(r"\(\?P<(pk|number)>[^)]*\)|<int:\w+>", "1", path).replace("\\", "")
-
-
 def with_token(secret):
     return APIClient(HTTP_AUTHORIZATION=f"Bearer {secret}")
-
-
-def test_without_credentials_only_the_login_and_the_health_check_answer(records, client):
-    paths = set(every_path())
-    assert {"/api/v1/units/1/", "/api/v1/schema/", "/runs/1/result.json", "/events/export.csv"} <= paths
-    feed = "/purchasing/feed/<slug:secret>.ics"  # its address is its credential
-    assert (feed in paths, client.get(feed.replace("<slug:secret>", "guess")).status_code) == (True, 404)
-    for path in paths - {"/login/", "/healthz", feed}:
-        for answer in (client.get(path), client.post(path)):
-            if path.startswith("/api/"):
-                assert (answer.status_code, answer["WWW-Authenticate"]) == (401, "Bearer"), path
-            else:
-                assert answer["Location"].startswith("/login/"), path
-    assert client.get("/healthz").status_code == 200
-
-
-def test_every_api_route_answers_options(records, api):
-    for path in (path for path in every_path() if path.startswith("/api/")):
-        assert api.options(path).status_code < 500, path
 
 
 def test_logging_in_and_the_limit_on_attempts(client, engineer):

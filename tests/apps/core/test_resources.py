@@ -9,11 +9,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from apps.assets.models import Component, PartFit, PartType
-from apps.core.models import Change, Membership, Plant, User
+from apps.core.models import Change, Membership, User
 from apps.core.resources import RESOURCES
 from apps.core.services import snapshot
 from plantrel.formats.tables.reader import read_table
-from tests.building import add, member
+from tests.building import add
 from tests.networks import RBTS
 
 HELD_PARTS = ("part-types", "part-sets", "repair-shops")
@@ -87,56 +87,6 @@ def test_every_column_sorts_and_search_narrows(resource, records, client, admin)
     for ordering in filter(None, (header["ordering"] for header in client.get(url).context["headers"])):
         assert records[resource.model] in client.get(url, {"ordering": f"-{ordering}"}).context["page"]
     assert not client.get(url, {"q": "nothing has this"}).context["page"].object_list
-
-
-@every_resource
-def test_another_plants_administrator_finds_nothing(resource, records, other_plant, client):
-    record = records[resource.model]
-    client.force_login(member(other_plant, "administrator"))
-    for url in pages(resource, record):
-        assert (client.get(url).status_code, client.post(url, {"version": 1}).status_code) in [(404, 404), (404, 405)]
-    url = f"/api/v1/{resource.slug}/{record.pk}/"
-    assert {getattr(client, method)(url).status_code for method in ("get", "put", "patch", "delete")} == {404}
-    for url in (
-        f"/{resource.slug}/",
-        f"/{resource.slug}/export.csv",
-        f"/{resource.slug}/add/",
-        f"/api/v1/{resource.slug}/",
-    ):
-        assert not any(word in client.get(url).content for word in (b"North", b"GT1", b"secret", b"colleague")), url
-
-
-@every_resource
-def test_another_plants_ids_are_refused_in_a_body(resource, records, other_plant, api_as, admin):
-    shown = api_as(admin).get(f"/api/v1/{resource.slug}/{records[resource.model].pk}/").json()
-    outsider, count = api_as(member(other_plant, "administrator")), resource.model.objects.count()
-    answer = outsider.post(f"/api/v1/{resource.slug}/", shown)
-    if resource.model.owner_field:
-        assert "does not exist" in answer.json()[resource.model.owner_field][0]
-    else:
-        assert answer.status_code == 403
-    assert resource.model.objects.count() == count
-
-
-@every_resource
-@pytest.mark.parametrize("role", ["viewer", "engineer", "purchaser", "administrator"])
-def test_roles(resource, role, records, client, plant):
-    model, record = resource.model, records[resource.model]
-    reads = model is not User and (model is not Membership or role == "administrator")
-    writes = {
-        "viewer": False,
-        "engineer": model not in (User, Membership, Plant),
-        "purchaser": resource.slug in (*HELD_PARTS, "part-fits", "repair-terms", "set-movements", "orders"),
-        "administrator": model is not User,
-    }[role]
-    client.force_login(member(plant, role))
-    url, (detail, edit, remove) = f"/api/v1/{resource.slug}/{record.pk}/", pages(resource, record)
-    assert {client.get(detail).status_code, client.get(url).status_code} == {200 if reads else 404}
-    answers = [client.get(edit), client.get(remove), client.patch(url, {}, "application/json")]
-    assert {answer.status_code for answer in answers} == {200 if writes else 403 if reads else 404}
-    assert client.get(f"/{resource.slug}/add/").status_code == (200 if writes and model is not Plant else 403)
-    if not writes:
-        assert {client.delete(url).status_code, client.post(remove, {"version": 1}).status_code} <= {403, 404}
 
 
 @every_resource

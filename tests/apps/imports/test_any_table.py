@@ -17,7 +17,7 @@ from tests.files import delimited, workbook
 
 SOUND = {
     Holds.TEXT: ["A", "B", "UTC", "USD"],
-    Holds.LINK: ["GT1", "Feed pump", "B1", "A > B", "A", "colleague"],
+    Holds.LINK: ["GT1", "Feed pump", "B1", "A > B", "A", "colleague-1"],
     Holds.DAY: ["2019-01-01", "2023-01-01"],
     Holds.MOMENT: ["2021-03-01 10:00", datetime(2021, 4, 1), "13/05/2021"],
     Holds.ZONE: ["Asia/Seoul", "+08:00"],

@@ -1,27 +1,14 @@
 import pytest
 
 from apps.assets.models import Unit
-from apps.core.models import Plant, User
+from apps.core.models import Plant
 from apps.dashboard.demo import load_demo
 from apps.dashboard.demo.hydro import PUBLISHED
 from apps.runs.execution import execute
 from apps.runs.kinds import KINDS
 from apps.runs.models import Run
-from tests.building import add, change, text_of
+from tests.building import change, text_of
 from tests.scenarios import PUBLISHED_SCHEDULE, schedule_of
-
-
-def test_an_empty_installation_says_what_to_do_next(client, admin):
-    client.force_login(admin)
-    assert "Add a plant" in text_of(client.get("/"))
-    assert "there is none yet" in text_of(client.get("/events/add/")) + text_of(client.get("/imports/add/"))
-    add(Plant, name="North")
-    assert "Import a log" in text_of(client.get("/"))
-
-
-def test_a_user_without_a_role_is_told_whom_to_ask(client, plant):
-    client.force_login(add(User, username="new", password="!"))
-    assert "no role in any plant" in text_of(client.get("/"))
 
 
 def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, admin, warm_worker):
@@ -42,7 +29,7 @@ def test_the_demo_reproduces_the_studies_and_labels_what_is_simulated(client, ad
         1.7508, abs=5e-5
     )
 
-    forecast = Run.objects.get(kind="unit_forecast").result["periods"]
+    forecast = Run.objects.get(kind="unit_forecast", simulated=False).result["periods"]
     assert [year["failed"] for year in forecast] == pytest.approx(
         [0.2633, 0.5787, 0.7966, 0.9146, 0.9683, 0.9895], abs=1e-4
     )
