@@ -37,6 +37,8 @@ def build():
     plant = add(Plant, name=f"{HOSTILE}North", timezone="Asia/Taipei", notes="Simulated")
     unit = add(Unit, plant=plant, name=f"{HOSTILE}GT1", first_firing="2020-01-01", simulated=True)
     records = one_of_each(unit, f"{HOSTILE}\r\nEND:VEVENT", HOSTILE)
+    load(plant, f"unit,start,notes\nH1,2021-01-01,{TAG}\nH1,{TAG},\n", name=f"{HOSTILE}.csv", skip_bad_rows=True)
+    change(plant.units.get(name="H1"), type="hydro", first_firing=date(2020, 1, 1), simulated=True)
     parameters = _things_to_analyse(records)
     runs = {name: _finished(name, given) for name, given in parameters.items()}
     model = draft_from(fit := runs["life_fit"])
@@ -102,7 +104,6 @@ def _reviews(runs, planning):
 
 def _work(plant, records, runs):
     user = records[User]
-    load(plant, f"unit,start,notes\nGT2,2021-01-01,{TAG}\nGT2,{TAG},\n", name=f"{HOSTILE}.csv", skip_bad_rows=True)
     imports.stage(
         staged := imports.upload(
             None, plant, "events", f"{HOSTILE}.csv", f"unit,start\n{TAG},2021-01-01\n{TAG},{TAG}\n".encode()

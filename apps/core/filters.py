@@ -64,8 +64,17 @@ class InstantFilter(filters.Filter):
 def matching(rows: QuerySet[Any], fields: Sequence[str], text: str) -> QuerySet[Any]:
     """Those that have each word in one of the fields."""
     for word in text.split()[:10]:
-        rows = rows.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
+        rows = rows.filter(Q(*(_holding(rows.model, field, word) for field in fields), _connector=Q.OR))
     return rows
+
+
+def _holding(model: Any, path: str, word: str) -> Q:
+    """Linked records are searched once, and not again for each row that points to them."""
+    link, _, rest = path.partition("__")
+    if not rest:
+        return Q(**{f"{link}__icontains": word})
+    linked = model._meta.get_field(link).related_model
+    return Q(**{f"{link}__in": linked.objects.filter(_holding(linked, rest, word)).values("pk")})
 
 
 class ListFilter(filters.FilterSet):
@@ -78,6 +87,9 @@ class ListFilter(filters.FilterSet):
 
     def search(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
         return matching(rows, self.listing.search, text)
+
+    def of_plant(self, rows: QuerySet[Any], name: str, plant: Plant) -> QuerySet[Any]:
+        return rows.filter(self.listing.model.in_plants([plant.pk]))
 
     def on_or_after(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
         return self._by_plant_day(rows, f"{name}__gte", partial(clock.start_of_day, day))
@@ -99,7 +111,7 @@ class ListFilter(filters.FilterSet):
 def filterset_for(listing: "Listing") -> type[ListFilter]:
     declared = {"q": filters.CharFilter(method="search", label="Search")}
     if listing.model.plant_path:
-        declared["plant"] = _link_filter(Plant, listing.model.plant_path, "Plant")
+        declared["plant"] = _link_filter(Plant, listing.model.plant_path, "Plant", method="of_plant")
     for name in (*listing.filters, *listing.link_filters):
         declared[name] = _field_filter(listing, name)
     if issubclass(listing.model, Retirable):
@@ -139,10 +151,10 @@ def _field_filter(listing: "Listing", name: str) -> Any:
     return filters.CharFilter(name, label=label)
 
 
-def _link_filter(model: Any, path: str, label: str) -> RecordFilter:
+def _link_filter(model: Any, path: str, label: str, **options: Any) -> RecordFilter:
     def visible(request: HttpRequest | None) -> QuerySet[Any]:
         if request is None or not request.user.is_authenticated:
             return model.objects.none()  # type: ignore[no-any-return]
         return choices_of(model.visible_to(user_of(request)))
 
-    return RecordFilter(path, queryset=visible, label=label, empty_label="All")
+    return RecordFilter(path, queryset=visible, label=label, empty_label="All", **options)

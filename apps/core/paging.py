@@ -1,29 +1,49 @@
 """Pages of a list, which take no longer as the list grows."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 from django.core.paginator import EmptyPage, InvalidPage, Page, Paginator
 from django.db.models import QuerySet
 
-MOST_COUNTED = 100_000
+from apps.core.models import Change
+
+# Counting reads every row, and all of each row that a filter without an index has to test.
+MOST_COUNTED, MOST_SIFTED = 100_000, 5000
+INDEXED = {"page", "page_size", "ordering", "plant", "unit", "component", "date_from", "date_to"}
 LAST_PAGE = 10**9
 
 
-def count_up_to_limit(rows: QuerySet[Any]) -> int | None:
-    """None for a list that is longer, since counting reads every row."""
-    count = rows.order_by().values("pk")[: MOST_COUNTED + 1].count()
-    return count if count <= MOST_COUNTED else None
+def counting_limit(query: Mapping[str, Any]) -> int:
+    return MOST_COUNTED if {name for name in query if query[name]} <= INDEXED else MOST_SIFTED
+
+
+def count_up_to(limit: int, rows: QuerySet[Any]) -> int | None:
+    """None if there are more."""
+    count = rows.order_by().values("pk")[: limit + 1].count()
+    return count if count <= limit else None
+
+
+def count_in_words(count: int | None, limit: int) -> str:
+    return f"over {limit:,}" if count is None else f"{count:,}"
 
 
 class OpenEndedPaginator(Paginator[Any]):
     """It learns whether a page has a next one by reading one row more. `count` is only as far as it has looked."""
 
+    def __init__(self, rows: Any, per_page: int, limit: int = MOST_COUNTED) -> None:
+        super().__init__(rows, per_page)
+        self.rows = rows
+        self.limit = (
+            MOST_SIFTED if isinstance(rows, QuerySet) and rows.model is Change else limit
+        )  # by role, row by row
+
     def page(self, number: Any) -> Page[Any]:
         self.count = LAST_PAGE * self.per_page  # type: ignore[misc]
         number = self.validate_number(number)
         before = (number - 1) * self.per_page
-        rows = list(self.object_list[before : before + self.per_page + 1])
+        rows = self._read(slice(before, before + self.per_page + 1))
         if number > 1 and not rows:
             raise EmptyPage(self.error_messages["no_results"])
         self.count, self._ends_here = before + len(rows), len(rows) <= self.per_page  # type: ignore[misc]
@@ -41,4 +61,18 @@ class OpenEndedPaginator(Paginator[Any]):
     def total(self) -> int | None:
         if self._ends_here:
             return self.count
-        return count_up_to_limit(self.object_list) if isinstance(self.object_list, QuerySet) else len(self.object_list)
+        return count_up_to(self.limit, self.rows) if isinstance(self.rows, QuerySet) else len(self.rows)
+
+    @property
+    def total_in_words(self) -> str:
+        return count_in_words(self.total, max(self.limit, self.count - 1))
+
+    def _read(self, part: slice) -> list[Any]:
+        """The keys first, so that the database sorts an index and not whole rows with their owners."""
+        if not isinstance(self.rows, QuerySet):
+            return list(self.rows[part])
+        keys = list(self.rows.values_list("pk", flat=True)[part])
+        whole = self.rows.order_by()
+        whole.query.clear_where()  # the keys have met its conditions, which could only lead to a worse index
+        found = {row.pk: row for row in whole.filter(pk__in=keys)}
+        return [found[key] for key in keys if key in found]

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -12,6 +13,11 @@ from apps.core import clock
 from apps.core.models import Plant, Record
 from plantrel.engine.meters import Mark
 from plantrel.engine.numbers import exact
+
+
+def _recent(log: models.QuerySet[Any]) -> models.QuerySet[Any]:
+    """By their keys, which the log's index gives without sorting it all."""
+    return log.model.objects.filter(pk__in=list(log.values_list("pk", flat=True)[:500]))  # type: ignore[no-any-return]
 
 
 class Period(Record):
@@ -87,7 +93,7 @@ class Event(Period, UnitRecord):
 
     def suggestions(self) -> dict[str, Sequence[str]]:
         """The plant's own recent words, so that one failure mode keeps one name."""
-        recent = Event.objects.filter(unit__plant=self.unit.plant).values_list("failure_mode", "cause")[:500]
+        recent = _recent(Event.of_plant(self.unit.plant)).values_list("failure_mode", "cause")
         return {
             "failure_mode": sorted({mode for mode, _ in recent if mode}),
             "cause": sorted({cause for _, cause in recent if cause}),
@@ -150,7 +156,7 @@ class Inspection(UnitRecord):
 
     def suggestions(self) -> dict[str, Sequence[str]]:
         """A source is weighted by its name, so it should keep one."""
-        recent = Inspection.objects.filter(unit__plant=self.unit.plant).values_list("source", flat=True)[:500]
+        recent = _recent(Inspection.of_plant(self.unit.plant)).values_list("source", flat=True)
         return {"source": sorted(set(filter(None, recent)))}
 
 

@@ -59,12 +59,21 @@ class PlantScoped(models.Model):
             return rows
         if cls.plant_path is None:
             return rows.none()
-        return rows.filter(**{f"{cls.plant_path or 'pk'}__in": user.plants_as(roles)})
+        return rows.filter(cls.in_plants(user.plants_as(roles)))
+
+    @classmethod
+    def in_plants(cls, keys: Sequence[int]) -> models.Q:
+        """Through the owners' keys and not a join, so that a log's latest rows come straight from its index."""
+        link, _, rest = (cls.plant_path or "pk").partition("__")
+        if not rest:
+            return models.Q(**{f"{link}__in": keys})
+        owners: Any = cls._meta.get_field(link).related_model
+        return models.Q(**{f"{link}__in": owners.objects.filter(owners.in_plants(keys)).values("pk")})
 
     @classmethod
     def of_plant(cls, plant: "Plant | None") -> models.QuerySet[Self]:
         """All rows, for a type that no plant owns."""
-        return cls._default_manager.filter(**({cls.plant_path: plant} if cls.plant_path else {}))
+        return cls._default_manager.filter(cls.in_plants([plant.pk] if plant else []) if cls.plant_path else models.Q())
 
     @classmethod
     def link_names(cls) -> list[str]:

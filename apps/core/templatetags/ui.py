@@ -9,7 +9,6 @@ from lucide.templatetags.lucide import lucide
 
 from apps.core import display
 from apps.core.models import PlantScoped
-from apps.core.paging import MOST_COUNTED
 from plantrel.engine import numbers
 
 register = template.Library()
@@ -39,11 +38,6 @@ def shown(record: PlantScoped, name: str, link: bool = True) -> str:
 @register.simple_tag
 def route(listing: Any, action: str, *args: Any) -> str:
     return reverse(f"{listing.name}-{action}", args=args)
-
-
-@register.filter
-def count(rows: int | None) -> str:
-    return f"over {MOST_COUNTED:,}" if rows is None else f"{rows:,}"
 
 
 @register.filter

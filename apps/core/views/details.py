@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from apps.core.catalogue import CHANGES
 from apps.core.models import ANALYSTS, Change, Plant, Record, User
-from apps.core.paging import count_up_to_limit
+from apps.core.paging import MOST_COUNTED, count_in_words, count_up_to
 from apps.core.requests import user_of
 from apps.core.resources import RESOURCES, Resource
 
@@ -59,8 +59,9 @@ def _related(record: Record, user: User) -> Iterator[dict[str, Any]]:
         readable = user.has_role(plant, resource.model.readers)
         for name, lookup in links.items():
             if readable and (name == "plant" or resource.linked_model(name) is type(record)):
+                count = count_up_to(MOST_COUNTED, resource.model.visible_to(user).filter(**{lookup: record}))
                 yield {
                     "resource": resource,
-                    "count": count_up_to_limit(resource.model.visible_to(user).filter(**{lookup: record})),
+                    "count": count_in_words(count, MOST_COUNTED),
                     "url": f"{reverse(f'{resource.name}-list')}?{name}={record.pk}",
                 }

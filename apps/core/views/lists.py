@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from apps.core.exports import export_list
 from apps.core.filters import ListFilter, sortable
-from apps.core.paging import OpenEndedPaginator
+from apps.core.paging import OpenEndedPaginator, counting_limit
 from apps.core.requests import user_of
 from apps.core.resources import Listing, Resource
 from plantrel.engine.errors import DataError
@@ -33,7 +33,7 @@ def list_page(request: HttpRequest, listing: Listing) -> HttpResponse:
         "form": form,
         "filtered": bool(chosen.keys() - {"ordering"}) or not filterset.is_valid(),
         "narrowed_to": [(listing.label(name), chosen[name]) for name in listing.link_filters if name in chosen],
-        "page": OpenEndedPaginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page": OpenEndedPaginator(rows, PAGE_SIZE, counting_limit(request.GET)).get_page(request.GET.get("page")),
         "headers": _headers(listing, request.GET.get("ordering", "")),
         "addable": isinstance(listing, Resource) and listing.addable_by(user_of(request)),
     }

@@ -47,5 +47,5 @@ def log_start(plant: Plant, end: datetime) -> LogStart:
 
 
 def _times(model: type[UnitRecord], plant: Plant, until: datetime, order: str, count: int) -> list[datetime]:
-    records = model._default_manager.filter(unit__plant=plant, **{f"{model.time_field}__lte": until})
+    records = model.of_plant(plant).filter(**{f"{model.time_field}__lte": until})
     return list(records.order_by(order).values_list(model.time_field, flat=True).distinct()[:count])
