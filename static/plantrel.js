@@ -20,6 +20,13 @@ document.addEventListener("change", (event) => {
 
 document.addEventListener("click", ({ target }) => target.closest("[data-print]") && window.print());
 
+// A table that scrolls must be reachable by the keyboard.
+window.addEventListener("load", () => {
+  for (const box of document.querySelectorAll(".table-responsive, .scrolls")) {
+    if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+  }
+});
+
 // Saying so now spares the wait for an upload that would be refused.
 document.addEventListener("change", ({ target }) => {
   const limit = target.dataset.mostMegabytes;

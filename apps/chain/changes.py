@@ -48,7 +48,7 @@ def _of_line(line: Json, part: str) -> str:
     subject = {
         "set": f"The order for set {line['set']} of {part}",
         "repair": f"The repair of set {line['set']} of {part}",
-        "pieces": f"The order for {line['what']}",
+        "pieces": f"The order for {line['what']} ({line['serves']})",
     }[line["kind"]]
     if line["days"]:
         return f"{subject} moves {movement(line)}, to {line['order_by']}."
@@ -96,11 +96,18 @@ def _condition(result: Json) -> Figures:
     yield "The next inspection", result["next_inspection"]["at"] or "none in sight"
 
 
+def _risk(result: Json) -> Figures:
+    yield "The mean number of overhauls that lack a set", f"{result['short_overhauls']:.1f}"
+    for name in ("p50", "p90"):
+        yield f"The {name.upper()} cost", in_whole(str(result["total"][name]), result["currency"])
+
+
 FIGURES: dict[str, Callable[[Json], Figures]] = {
     "life_fit": _fit,
     "unit_forecast": _forecast,
     "availability": _availability,
     "repairable": _repairable,
     "condition": _condition,
+    "parts_risk": _risk,
     "fault_tree": lambda result: iter([("The top event's probability", chance(result["probability"]))]),
 }

@@ -6,6 +6,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
+from django.utils.html import format_html
 
 from apps.core import clock, services
 from apps.core.fields import (
@@ -58,6 +60,9 @@ class RecordForm(forms.ModelForm[Any]):
             if isinstance(field, RecordChoiceField):
                 field.empty_label = None if isinstance(field, forms.ModelMultipleChoiceField) else "—"
                 field.queryset, field.qualified = self._linkable(field), False
+                if field.required and not field.queryset.exists():
+                    url = reverse(f"{field.queryset.model._meta.model_name}-add")
+                    field.help_text = format_html('There is none yet. <a href="{}">Add one</a> first.', url)
             elif isinstance(self.initial.get(name), datetime):
                 self.initial[name] = self.initial[name].astimezone(instance.zone)
         for name, values in instance.suggestions().items():

@@ -23,6 +23,8 @@ class UserForm(RecordForm):
 
     def store(self, actor: User) -> None:
         credentials.save_user(actor, self.instance, self.cleaned_data["new_password"])
+        if not (self.instance.is_superuser or self.instance.memberships.exists()):
+            self.remarks = (f"{self.instance} sees nothing until given a role, under Plant members.",)
 
 
 class MembershipForm(RecordForm):

@@ -44,6 +44,9 @@ def procurement_report(user: User, plant: Plant) -> Json:
     risks = [each for each in own if run and each.subject == run.reference]
     risk = (plan and plan.risk_run) or (risks[-1] if risks else None)
     lines = desk.lines if plan or not run else matched(run, risk, plant.orders.exclude(state=Order.State.CANCELLED))
+    results = [_section(each, charts) for each, charts in ((run, 1), (risk, 2)) if each]
+    if plan:
+        results[0]["stale"] = plan.stale
     return _heading(plant) | {
         "currency": run.result["currency"] if run else plant.currency,
         "simulated": bool(run and run.simulated),
@@ -55,7 +58,7 @@ def procurement_report(user: User, plant: Plant) -> Json:
             | {"due_on": order.due_on and order.due_on.isoformat(), "cost": order.cost and str(order.cost)}
             for order in desk.orders
         ],
-        "results": [_section(each, 1 if each is run else 2) for each in (run, risk) if each],
+        "results": results,
     }
 
 

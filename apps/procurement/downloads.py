@@ -37,7 +37,8 @@ def plan_download(run: Run, extension: str, plan: Plan | None = None) -> HttpRes
             deadline_of(line, result["currency"], str(run.plant), run.plant_id) for line in result["purchases"]
         )
         return download(write_calendar(deadlines), name, "ics")
-    facts = [f"Run {run.pk}", *_review(plan), *["Simulated data"] * run.simulated, *["Out of date"] * is_stale(run)]
+    stale = plan.stale if plan else is_stale(run)
+    facts = [f"Run {run.pk}", *_review(plan), *["Simulated data"] * run.simulated, *["Out of date"] * stale]
     baseline, results = plan and baseline_of(plan), [result, *filter(None, [risk])]
     extra = tables.change_tables(what_moved(baseline.run, run)) if baseline else {}
     extra |= tables.risk_tables(risk) if risk else {}

@@ -22,9 +22,9 @@ class Desk:
 
     @cached_property
     def in_review(self) -> list[Plan]:
-        return list(
-            self.plant.plans.filter(state=Plan.State.SUBMITTED).select_related(*PLANS.related).defer(*PLANS.deferred)
-        )
+        """Without those that a newer, approved plan has overtaken."""
+        waiting = self.plant.plans.filter(state=Plan.State.SUBMITTED, run__gt=self.plan.run_id if self.plan else 0)
+        return list(waiting.select_related(*PLANS.related).defer(*PLANS.deferred))
 
     @cached_property
     def lines(self) -> list[Line]:

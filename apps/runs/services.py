@@ -82,12 +82,18 @@ def require_analyst(actor: User | None, run: Run) -> None:
 
 def _pooled_by_models(plant: Plant) -> set[int]:
     """A fit that pools other plants goes out of date with them, and so does whatever rests on it."""
-    sources = RunSource.objects.filter(run__plant=plant).values_list("plant", flat=True)
-    return cache.get_or_set(f"pooled:{plant.revision}", lambda: set(sources), 3600) or set()
+
+    def pooled() -> set[int]:
+        return set(RunSource.objects.filter(run__plant=plant).values_list("plant", flat=True))
+
+    return cache.get_or_set(f"pooled:{plant.revision}", pooled, 3600) or set()
 
 
-def is_stale(run: Run) -> bool:
-    """Whether today's inputs differ. The answer is kept until a record of one of its plants changes."""
+def is_stale(run: Run, **instead: Any) -> bool:
+    """Whether today's inputs differ, with its parameters or with some `instead` of them.
+
+    The answer is kept until a record of one of its plants changes.
+    """
     plants = [run.plant, *run.other_plants.all()]
     revisions = [plant.revision for plant in plants]
     if pooled := _pooled_by_models(run.plant):
@@ -95,9 +101,9 @@ def is_stale(run: Run) -> bool:
 
     def differs() -> bool:
         try:
-            return KINDS[run.kind].gather(run.parameters, run.inputs["context"]).hash != run.inputs_hash
+            return KINDS[run.kind].gather(run.parameters | instead, run.inputs["context"]).hash != run.inputs_hash
         except DataError:  # what it analysed is gone, or no longer gives a sample
             return True
 
     # The hour's limit catches planned work that was logged ahead and has since begun.
-    return bool(cache.get_or_set(f"stale:{run.pk}:{hash(tuple(revisions))}", differs, 3600))
+    return bool(cache.get_or_set(f"stale:{run.pk}:{hash((*revisions, *instead.items()))}", differs, 3600))

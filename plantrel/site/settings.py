@@ -82,6 +82,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "apps.core.views.faults.explain_wrong_method",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "plantrel.site.urls"

@@ -4,13 +4,14 @@ from typing import Any
 from django import template
 from django.db.models import QuerySet
 
-from apps.chain.following import check, followed
+from apps.chain.following import check, followed, latest_repeat
 from apps.chain.proposals import proposals, replans
 from apps.core.models import ANALYSTS, Plant, User
 from apps.runs.kinds import Json
 from apps.runs.models import Run
 
 register = template.Library()
+register.filter("latest_repeat", latest_repeat)
 CHECK_SECONDS, BACKGROUND_SECONDS = 0.4, 3
 
 
@@ -30,10 +31,12 @@ def outdated_results(context: template.Context, plant: Plant | None = None, most
 
 
 @register.inclusion_tag("chain/_proposals.html", takes_context=True)
-def awaiting_acceptance(context: template.Context, plant: Plant | None = None, only_plans: bool = False) -> Json:
+def awaiting_acceptance(
+    context: template.Context, plant: Plant | None = None, only_plans: bool = False, most: int = 20
+) -> Json:
     user: Any = context["request"].user
     found = (replans if only_plans else proposals)(_runs(user, plant))
-    return {"proposals": [(each, user.has_role(each.replaces.plant, ANALYSTS)) for each in found]}
+    return {"most": most, "proposals": [(each, user.has_role(each.replaces.plant, ANALYSTS)) for each in found]}
 
 
 @register.simple_tag

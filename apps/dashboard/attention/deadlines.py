@@ -52,7 +52,7 @@ def orders_due(plant: Plant) -> list[Json]:
             rows.append(
                 {"record": desk.plan.reference, "run": desk.plan.run_id, "name": what(line.planned), "step": "order"}
                 | {"cost": line.planned["cost"], "currency": desk.plan.run.result["currency"], "trouble": None}
-                | {"simulated": desk.plan.simulated, "advised": line.planned["advised"]}
+                | {"simulated": desk.plan.simulated, "stale": desk.plan.stale, "advised": line.planned["advised"]}
                 | _on(date.fromisoformat(line.planned["order_by"]), plant)
             )
     for order in desk.orders:
@@ -67,7 +67,7 @@ def orders_due(plant: Plant) -> list[Json]:
 def plans_in_review(plant: Plant) -> list[Json]:
     return [
         {"record": plan.reference, "run": plan.run_id, "name": plan.name, "simulated": plan.simulated}
-        | {"sent_by": plan.submitted_by and plan.submitted_by.username}
+        | {"stale": plan.stale, "sent_by": plan.submitted_by and plan.submitted_by.username}
         | {"date": clock.local_day(plan.submitted_at, plant.zone).isoformat()}
         for plan in Desk(plant).in_review
     ]

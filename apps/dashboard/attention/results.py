@@ -24,6 +24,7 @@ def units_by_risk(forecasts: list[Run]) -> list[Json]:
             _about(run)
             | {"record": run.subject, "name": names[run.subject], "as_of": run.result["as_of"], "until": until}
             | {"probability": risk["failed"], "bounds": risk["failed_bounds"], "likeliest": worst["name"]}
+            | {"components_left_out": run.result.get("components_left_out", 0)}
             | {"before_overhaul": bool(run.result["before_overhaul"]), "expired": _days_to(until, run) < 0}
         )
     return sorted(rows, key=lambda row: (row["expired"], not row["before_overhaul"], -row["probability"]))

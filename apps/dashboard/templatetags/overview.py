@@ -26,6 +26,12 @@ def minus(number: int, other: int) -> int:
 
 
 @register.filter
+def risk_note(row: Json) -> str:
+    left_out = row["components_left_out"]
+    return f"{row['likeliest']}" + f", and {counted(left_out, 'component')} without a model" * bool(left_out)
+
+
+@register.filter
 def order_note(row: Json) -> str:
     advised = f", best by {row['advised']}" if row["advised"] and not row["late"] else ""
     return str(row["trouble"] or ("Delivery due" if row["step"] == "delivery" else f"To order{advised}"))

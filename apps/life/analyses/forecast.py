@@ -64,6 +64,7 @@ def compute(job: Job) -> Json:
     result = {
         "as_of": day(0),
         "step": given["step"],
+        "components_left_out": len(data["unmodelled"]),
         "confidence": given["confidence"],
         "bounds_method": BAND if any(each.uncertainty for each in estimates.values()) else None,
         "periods": [

@@ -1,7 +1,7 @@
 """The engineer's pages: the overhaul calendar, setting up a plan, and comparing plans."""
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
@@ -54,6 +54,8 @@ def calendar(request: HttpRequest) -> HttpResponse:
 
 
 def setup(request: HttpRequest) -> HttpResponse:
+    if request.method == "GET" and not request.GET and len(plants := chosen_plant(request)[1]) == 1:
+        request.GET = QueryDict(f"plant={plants[0].pk}")  # there is nothing to choose
     latest = RUNS.rows(user_of(request)).filter(kind=PLAN.name).defer(*RUNS.deferred)[:6]
     return setup_page(request, PLAN, "procurement/plan_setup.html", latest=latest)
 

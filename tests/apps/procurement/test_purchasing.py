@@ -274,3 +274,19 @@ def test_a_stranger_finds_none_of_the_pages(site, approved, other_plant, client,
         "/api/v1/deadlines/",
     ):
         assert not any(word in text_of(client.get(url)) for word in ("North", "Blades")), url
+
+
+def test_a_plan_from_a_past_day_goes_out_of_date_with_later_readings_too(site, buyer):
+    plan = approve(None, submit_plan(None, site.plan(as_of=site.on(-50))))
+    urls = f"/api/v1/plans/{plan.pk}/", f"/api/v1/runs/{plan.run_id}/"
+    assert not buyer.get(urls[0]).json()["stale"]
+    add(MeterReading, unit=site.unit, read_at=site.moment(-10), eoh=15000)
+    assert [buyer.get(url).json()["stale"] for url in urls] == [True, False]
+
+
+def test_a_plan_that_an_approved_one_has_overtaken_no_longer_waits(site, buyer):
+    older, newer = (submit_plan(None, site.plan()) for _ in range(2))
+    url = f"/api/v1/plants/{site.plant.pk}/purchasing/"
+    assert buyer.get(url).json()["in_review"] == [newer.pk, older.pk]
+    approve(None, newer)
+    assert buyer.get(url).json()["in_review"] == []
