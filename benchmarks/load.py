@@ -59,7 +59,7 @@ class Visitor:
         if path.startswith("/api/"):
             login = {"Authorization": f"Bearer {self.user['token']}", "Content-Type": "application/json"}
         started, path = time.perf_counter(), path.format(unit=self.unit(), month=self.loaded.month)
-        self.link.request("POST" if body else "GET", path, body and json.dumps(body), login)
+        self.link.request("POST" if body else "GET", path, json.dumps(body) if body else None, login)
         answer = self.link.getresponse()
         content = answer.read()
         return time.perf_counter() - started, answer.status, content

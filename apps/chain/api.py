@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 from apps.chain import services
 from apps.chain.catalogue import RECOMPUTATIONS
 from apps.chain.models import Recomputation, Step
-from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, given_in
+from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, given_in, username_field
 from apps.core.api.viewsets import ListingViewSet
 from apps.core.models import Plant
 from apps.core.requests import user_of
@@ -27,7 +27,7 @@ class StepSerializer(serializers.ModelSerializer[Step]):
 
 
 class RecomputationSerializer(ScopedSerializer):
-    requested_by = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    requested_by = username_field()
 
     class Meta:
         model = Recomputation

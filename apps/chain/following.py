@@ -58,7 +58,7 @@ def on_latest_bases(run: Run) -> dict[str, Any]:
 
 def check(runs: list[Run], seconds: float) -> Checked:
     """Answers are kept, so the next call goes on where this one ran out of time."""
-    deadline, outdated = time.monotonic() + seconds, []
+    deadline, outdated = time.monotonic() + seconds, list[Run]()
     for done, run in enumerate(runs):
         if time.monotonic() > deadline:
             return Checked(outdated, len(runs) - done)

@@ -56,7 +56,8 @@ def carry_out(recomputation: Recomputation, report: Callable[[float], None]) -> 
 
 
 def _questions(recomputation: Recomputation, stage: int) -> Iterator[Question]:
-    actor, tried = recomputation.requested_by, set(recomputation.steps.values_list("old", "title"))
+    actor = recomputation.requested_by
+    tried: set[tuple[int | None, str]] = set(recomputation.steps.values_list("old", "title"))
     runs = (Run.visible_to(actor) if actor else Run.objects.all()).filter(plant=recomputation.plant_id)
     for run in followed(runs):
         if KINDS[run.kind].stage == stage and (run.pk, run.title) not in tried and is_stale(run):
@@ -76,11 +77,13 @@ def _ask(recomputation: Recomputation, question: Question) -> None:
         with transaction.atomic():
             step.new = submit(actor, question.kind, parameters, step.old.seed if step.old else None, inputs)
             step.save()
-    except (DataError, Refusal, PermissionDenied, ValidationError) as error:
-        unfit = isinstance(error, ValidationError)
-        step.error = f"Its settings no longer hold. {' '.join(error.messages)}" if unfit else str(error)  # type: ignore[union-attr]
-        step.changes = []
-        step.save()
+        return
+    except ValidationError as error:
+        step.error = f"Its settings no longer hold. {' '.join(error.messages)}"
+    except (DataError, Refusal, PermissionDenied) as error:
+        step.error = str(error)
+    step.changes = []
+    step.save()
 
 
 def _finish_steps(recomputation: Recomputation) -> None:

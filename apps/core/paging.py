@@ -40,13 +40,13 @@ class OpenEndedPaginator(Paginator[Any]):
         )  # by role, row by row
 
     def page(self, number: Any) -> Page[Any]:
-        self.count = LAST_PAGE * self.per_page  # type: ignore[misc]
+        self.count = LAST_PAGE * self.per_page
         number = self.validate_number(number)
         before = (number - 1) * self.per_page
         rows = self._read(slice(before, before + self.per_page + 1))
         if number > 1 and not rows:
             raise EmptyPage(self.error_messages["no_results"])
-        self.count, self._ends_here = before + len(rows), len(rows) <= self.per_page  # type: ignore[misc]
+        self.count, self._ends_here = before + len(rows), len(rows) <= self.per_page
         del self.num_pages
         return Page(rows[: self.per_page], number, self)
 

@@ -1,11 +1,9 @@
-from typing import Any
-
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.assets.models import Unit
-from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField
+from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, username_field
 from apps.core.models import Plant
 from apps.faulttrees.models import Revision
 
@@ -16,7 +14,7 @@ class DocumentField(serializers.JSONField):
 
 
 class RevisionSerializer(ScopedSerializer):
-    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    user = username_field()
 
     class Meta:
         model = Revision

@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field, inline_serializer
 from rest_framework import serializers
 
-from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField
+from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, username_field
 from apps.core.models import Plant
 from apps.imports.catalogue import IMPORTS
 from apps.imports.models import Import, ImportJob
@@ -100,7 +100,7 @@ class JobSerializer(serializers.ModelSerializer[ImportJob]):
 
 
 class ImportSerializer(ScopedSerializer):
-    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    user = username_field()
     state = serializers.ChoiceField(["staged", "imported", "undone"], read_only=True)
 
     class Meta:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
@@ -9,7 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api.serializers import ScopedSerializer, StrictInput, given_in
+from apps.core.api.serializers import ScopedSerializer, StrictInput, given_in, username_field
 from apps.core.api.viewsets import ListingViewSet, download_action
 from apps.core.errors import messages_by_field
 from apps.core.requests import user_of
@@ -25,7 +23,7 @@ PARAMETERS = {"anyOf": [kind.form.schema() | {"title": kind.name} for kind in KI
 
 
 class RunSerializer(ScopedSerializer):
-    requested_by = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    requested_by = username_field()
     stale = serializers.SerializerMethodField(help_text="The records that it used have changed since.")
 
     class Meta:

@@ -1,4 +1,4 @@
-"""The sweeper: finds runs and imports whose worker or message has vanished."""
+"""The sweeper: finds the work whose worker or message has vanished."""
 
 import time
 from datetime import timedelta
@@ -26,7 +26,7 @@ def sweep() -> None:
 
 
 def prompt_all_waiting() -> None:
-    """After a worker has started or the broker has come back, either of which may have lost messages."""
+    """For a worker that has just started: its predecessor may have taken messages to its grave."""
     for model in Work.__subclasses__():
         prompt(model._default_manager.all())
 

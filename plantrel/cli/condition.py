@@ -9,10 +9,10 @@ from plantrel.engine.condition import model as usual
 from plantrel.engine.condition.clock import DAY, Clock, day_at, moment_of, spoken
 from plantrel.engine.condition.entries import MOST_SAME_JOB_DAYS, SAME_JOB_DAYS, Entry
 from plantrel.engine.condition.history import History
-from plantrel.engine.condition.model import PARAMETERS, Json, Model, Options, Range, require_within
+from plantrel.engine.condition.model import PARAMETERS, Json, Model, Options, Range
 from plantrel.engine.condition.study import Component, Study
 from plantrel.engine.errors import DataError
-from plantrel.engine.numbers import exact, percent, probability, rounded, rounded_if_known
+from plantrel.engine.numbers import exact, percent, probability, require_within, rounded, rounded_if_known
 from plantrel.formats.inspections import Inspections, read_inspections
 from plantrel.formats.options import ReadOptions, field_pairs
 from plantrel.formats.values.moments import to_datetime

@@ -1,6 +1,5 @@
 """`plantrel tree`. It needs no database."""
 
-import math
 import secrets
 import time
 from argparse import Namespace
@@ -23,7 +22,7 @@ from plantrel.engine.faulttree.monte_carlo import simulate, summarise
 from plantrel.engine.faulttree.options import FEWEST_SAMPLES, MOST_CUT_SETS, MOST_SAMPLES, Options, Sampling
 from plantrel.engine.faulttree.tree import Tree
 from plantrel.engine.faulttree.warm_up import warm_up
-from plantrel.engine.numbers import LARGEST_SEED
+from plantrel.engine.numbers import LARGEST_SEED, require_within
 from plantrel.formats.openpsa.writing import write_model
 from plantrel.formats.trees import read_tree, write_json
 
@@ -70,9 +69,9 @@ def evaluate_files(arguments: Namespace) -> None:
 
 
 def _check(arguments: Namespace) -> None:
-    for name, (low, high) in RANGES.items():
-        if (value := getattr(arguments, name)) is not None and not (math.isfinite(value) and low <= value <= high):
-            raise DataError(f"--{name.replace('_', '-')} must be from {low:,.12g} to {high:,.12g}.")
+    for name, limits in RANGES.items():
+        if (value := getattr(arguments, name)) is not None:
+            require_within(f"--{name.replace('_', '-')}", value, limits)
     if arguments.probability_only and (arguments.gates or arguments.fussell_vesely):
         raise DataError("--probability-only leaves out what --gates and --fussell-vesely ask for.")
     if (target := arguments.export) and target.suffix.lower() not in (".xml", ".json", ".svg"):

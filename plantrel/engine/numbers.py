@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
+from plantrel.engine.errors import DataError
+
 LARGEST_SEED = 2**53  # that JSON readers keep exact
 
 
@@ -59,6 +61,11 @@ def worth(ratio: float | None) -> str:
 def exact(value: float) -> str:
     """A recorded value in full, without binary noise or trailing zeros."""
     return f"{value:,.12g}"
+
+
+def require_within(what: str, value: float, limits: Sequence[float], unit: str = "") -> None:
+    if not (limits[0] <= value <= limits[1] and math.isfinite(value)):
+        raise DataError(f"{what} must be from {exact(limits[0])} to {exact(limits[1])}{unit}, not {exact(value)}.")
 
 
 def counted(count: float, noun: str) -> str:

@@ -42,6 +42,11 @@ class VisibleRecordField(serializers.PrimaryKeyRelatedField[Any]):
         return super().to_internal_value(data)
 
 
+def username_field() -> Any:
+    """Who did it; null for the system."""
+    return serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+
+
 class StrictInput(serializers.Serializer[Any]):
     """Refuses keys that it does not know: a misspelt one would otherwise be lost without a word."""
 

@@ -7,14 +7,14 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import serializers, viewsets
+from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core import services
-from apps.core.api.serializers import RecordSerializer, ScopedSerializer
+from apps.core.api.serializers import RecordSerializer, ScopedSerializer, username_field
 from apps.core.catalogue import CHANGES
 from apps.core.exports import CONTENT_TYPES, export_list
 from apps.core.filters import ListFilter
@@ -95,7 +95,7 @@ def viewset_for(resource: Resource) -> type[RecordViewSet]:
 
 
 class ChangeSerializer(ScopedSerializer):
-    user = serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
+    user = username_field()
 
     class Meta:
         model = Change

@@ -22,7 +22,7 @@ LEAST_READING_GAP, USUAL_GAPS = timedelta(days=45), 1.5
 
 def coming_overhauls(plant: Plant) -> list[Json]:
     """As the calendar projects them; for a unit without a calendar, as they are logged ahead."""
-    rows, projected = [], set()
+    rows, projected = list[Json](), set[int]()
     for unit in overhaul_calendar(plant, None, 1):
         about = {"record": f"unit:{unit['unit']}", "name": unit["name"], "simulated": unit["simulated"]}
         projected |= {unit["unit"]} if unit["overhauls"] else set()
@@ -45,7 +45,7 @@ def coming_overhauls(plant: Plant) -> list[Json]:
 
 def orders_due(plant: Plant) -> list[Json]:
     """What the approved plan needs ordered soon, and the open orders that are in trouble or due soon."""
-    desk, rows, answering = Desk(plant), [], set()
+    desk, rows, answering = Desk(plant), list[Json](), set[int]()
     for line in desk.lines:
         if desk.plan and line.status in ("late", "soon"):
             answering |= {order.pk for order in line.orders if not order.ordered_on}
@@ -57,7 +57,13 @@ def orders_due(plant: Plant) -> list[Json]:
             )
     for order in desk.orders:
         if (day := order.due_on if order.ordered_on else order.order_by) and order.pk not in answering:
-            row = {"record": order.reference, "run": None, "name": order.what, "simulated": False, "advised": None}
+            row: Json = {
+                "record": order.reference,
+                "run": None,
+                "name": order.what,
+                "simulated": False,
+                "advised": None,
+            }
             row |= {"step": "delivery" if order.ordered_on else "order", "trouble": order.trouble or None}
             row |= {"cost": order.cost and str(order.cost), "currency": plant.currency} | _on(day, plant)
             rows += [row] * bool(order.trouble or row["days_left"] <= SOON_DAYS)

@@ -11,7 +11,6 @@ from uuid import UUID
 from django.db import DataError as UnfitValue
 from django.db import IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.recorder import MigrationRecorder
 
 from apps.core.bulk import insert_rows
 from apps.core.credentials import ADMIN
@@ -58,8 +57,8 @@ def restore(archive: Archive) -> None:
 
 
 def _drop_tables() -> None:
-    ours = {table._meta.db_table for table in (*schema.every_table(), MigrationRecorder.Migration)}
-    ours |= {table._meta.db_table for table in schema.every_table(schema.applied())}
+    tables = (*schema.every_table(), *schema.every_table(schema.applied()))
+    ours = {"django_migrations", *(table._meta.db_table for table in tables)}
     cascade = " CASCADE" * (connection.vendor == "postgresql")
     with connection.cursor() as cursor:
         for name in sorted(ours):

@@ -32,7 +32,7 @@ def pending() -> bool:
 
 def every_table(migrations: Collection[Migration] | None = None) -> list[Table]:
     """With none given, as this release has them."""
-    state = MigrationLoader(None).project_state(None if migrations is None else list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state(None if migrations is None else list(migrations))
     return [model for model in state.apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 

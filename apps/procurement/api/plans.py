@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, given_in
+from apps.core.api.serializers import ScopedSerializer, StrictInput, VisibleRecordField, given_in, username_field
 from apps.core.api.viewsets import ListingViewSet, download_action
 from apps.core.requests import user_of
 from apps.procurement import reviewing
@@ -23,12 +23,8 @@ from apps.procurement.ordering import raise_orders
 from apps.runs.models import Run
 
 
-def _username() -> Any:
-    return serializers.SlugRelatedField[Any]("username", read_only=True, allow_null=True)
-
-
 class CommentSerializer(serializers.ModelSerializer[Comment]):
-    user = _username()
+    user = username_field()
 
     class Meta:
         model = Comment
@@ -36,7 +32,7 @@ class CommentSerializer(serializers.ModelSerializer[Comment]):
 
 
 class PlanSerializer(ScopedSerializer):
-    submitted_by, decided_by = _username(), _username()
+    submitted_by, decided_by = username_field(), username_field()
     stale = serializers.BooleanField(read_only=True, help_text="The records have changed since its run.")
 
     class Meta:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.numbers import LARGEST_SEED, exact
+from plantrel.engine.numbers import LARGEST_SEED, exact, require_within
 
 Json = dict[str, Any]
 Range = tuple[float, float]
@@ -39,11 +39,6 @@ _WEIGHT = re.compile(r"\s*([^=]+?)\s*=\s*(\d*[.,]?\d+)\s*(?:[,;\n]\s*|$)")
 
 def source_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("=", " ").split()) or UNNAMED
-
-
-def require_within(what: str, value: float, limits: Range) -> None:
-    if not limits[0] <= value <= limits[1]:
-        raise DataError(f"{what} must be from {exact(limits[0])} to {exact(limits[1])}, not {exact(value)}.")
 
 
 def require_prior(name: str, low: float, high: float) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from plantrel.engine.errors import DataError
 from plantrel.engine.grid.network import BRANCH, GENERATOR, Element, Network
-from plantrel.engine.numbers import exact, in_words
+from plantrel.engine.numbers import exact, in_words, require_within
 
 CRITERIA = {"n1": "N-1: each branch and generator", "ll": "N-2: each pair of branches"}
 CRITERIA |= {"gl": "N-2: the largest generator with each branch"}
@@ -41,9 +41,8 @@ class Settings:
     def __post_init__(self) -> None:
         if not set(self.criteria.split(",")) <= CRITERIA.keys():
             raise DataError(f"The criteria are any of {in_words(CRITERIA)}, such as n1,gl, not “{self.criteria}”.")
-        for name, (low, high) in RANGES.items():
-            if not low <= (value := getattr(self, name)) <= high:
-                raise DataError(f"The {name.replace('_', ' ')} must be from {low:g} to {high:g} p.u., not {value:g}.")
+        for name, limits in RANGES.items():
+            require_within(f"The {name.replace('_', ' ')}", getattr(self, name), limits, " p.u.")
 
     @property
     def chosen(self) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from plantrel.engine.errors import DataError
+from plantrel.engine.numbers import require_within
 
 TIME_LIMIT, LONGEST_TIME_LIMIT = 60, 1200
 PERIODS = ("month", "quarter", "year")
@@ -48,9 +49,8 @@ class Uncertainty:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            low, high = RISK_RANGES.get(field.name, (0, 2**63))
-            if (value := getattr(self, field.name)) is not None and not low <= value <= high:
-                raise DataError(f"The {field.name.replace('_', ' ')} must be from {low:,} to {high:,}.")
+            if (value := getattr(self, field.name)) is not None:
+                require_within(f"The {field.name.replace('_', ' ')}", value, RISK_RANGES.get(field.name, (0, 2**63)))
 
 
 USUAL_EARLY_FAILURE = 0.01

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from plantrel.engine.errors import DataError
-from plantrel.engine.numbers import exact, in_words
+from plantrel.engine.numbers import exact, in_words, require_within
 from plantrel.engine.spares.document import from_document
 from plantrel.engine.spares.money import in_full, money
 from plantrel.engine.spares.scenario import YEAR_DAYS, Json
@@ -26,10 +26,8 @@ class WhatIf:
 
     def __post_init__(self) -> None:
         for name in ("running_change", "price_change"):
-            if not -90 <= getattr(self, name) <= 500:
-                raise DataError(f"The {name.replace('_', ' ')} must be from -90 to 500 percent.")
-        if self.shop_cost is not None and not 0 <= self.shop_cost <= 500:
-            raise DataError("A shop's cost must be from 0 to 500 percent of a new set's price.")
+            require_within(f"The {name.replace('_', ' ')}", getattr(self, name), (-90, 500), " percent")
+        require_within("A shop's cost", self.shop_cost or 0, (0, 500), " percent of a new set's price")
 
     @property
     def terms(self) -> Json:
