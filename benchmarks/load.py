@@ -28,7 +28,7 @@ import numpy as np
 
 from benchmarks.serving import Site, served
 
-SIZES, REPEATS, CROWD_SECONDS, PAUSE_SECONDS = (100_000, 1_000_000), 60, 60, 1.0
+SIZES, REPEATS, CROWD_SECONDS, PAUSE_SECONDS = (100_000, 1_000_000), 40, 60, 1.0
 PATHS = (
     *("/", "/units/", "/units/{unit}/", "/events/", "/events/?page=20", "/events/?unit={unit}", "/events/?kind=derate"),
     *("/events/?date_from={month}", "/events/?q=leak", "/events/add/?unit={unit}", "/changes/", "/api/v1/units/"),

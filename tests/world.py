@@ -37,7 +37,12 @@ def build():
     plant = add(Plant, name=f"{HOSTILE}North", timezone="Asia/Taipei", notes="Simulated")
     unit = add(Unit, plant=plant, name=f"{HOSTILE}GT1", first_firing="2020-01-01", simulated=True)
     records = one_of_each(unit, f"{HOSTILE}\r\nEND:VEVENT", HOSTILE)
-    load(plant, f"unit,start,notes\nH1,2021-01-01,{TAG}\nH1,{TAG},\n", name=f"{HOSTILE}.csv", skip_bad_rows=True)
+    load(
+        plant,
+        f"unit,start,notes\nH1,2021-01-01,{TAG}{NAMES}\nH1,{TAG},{NAMES}\n",
+        name=f"{HOSTILE}.csv",
+        skip_bad_rows=True,
+    )
     change(plant.units.get(name="H1"), type="hydro", first_firing=date(2020, 1, 1), simulated=True)
     parameters = _things_to_analyse(records)
     runs = {name: _finished(name, given) for name, given in parameters.items()}
@@ -106,7 +111,7 @@ def _work(plant, records, runs):
     user = records[User]
     imports.stage(
         staged := imports.upload(
-            None, plant, "events", f"{HOSTILE}.csv", f"unit,start\n{TAG},2021-01-01\n{TAG},{TAG}\n".encode()
+            None, plant, "events", f"{HOSTILE}.csv", f"unit,start\n{TAG}{NAMES},2021-01-01\n{NAMES},{TAG}\n".encode()
         )
     )
     imports.preview(None, staged, Options(create_assets=True))

@@ -49,7 +49,7 @@ def test_an_engineer_makes_a_plan_and_a_purchaser_approves_it_and_raises_an_orde
     expect(page.get_by_role("button", name="Approve")).to_have_count(0)
 
     log_in_as(page, "purchaser")
-    page.get_by_role("link", name="Purchasing").click()
+    page.get_by_role("navigation", name="Main").get_by_role("link", name="Purchasing").click()
     page.get_by_role("link", name="Review").click()
     expect(page.locator("#review")).to_contain_text("Please order soon.")
     page.get_by_role("button", name="Approve").click()

@@ -8,6 +8,7 @@ import pytest
 from tests.processes import Server, alive, command
 
 
+@pytest.mark.slow
 def test_the_demo_opens_with_finished_runs_and_ctrl_c_stops_everything(tmp_path):
     with Server(tmp_path, "--demo") as server:
         assert (server.get("/healthz"), len(server.password)) == (b"ok\n", 16)

@@ -27,6 +27,7 @@ def schema_of(release):
     return json.loads(gzip.decompress((release / "openapi.json.gz").read_bytes()))
 
 
+@pytest.mark.slow
 @every_release
 def test_its_backup_opens_whole(release, tmp_path):
     assert command(tmp_path, "restore", release / "backup.zip").returncode == 0

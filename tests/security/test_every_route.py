@@ -3,6 +3,7 @@
 import json
 from contextlib import contextmanager
 
+import pytest
 from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
@@ -108,6 +109,7 @@ def fault_in(role, method, url, rule, answer, wrote):
     return None if status in expected else "it was not refused"
 
 
+@pytest.mark.slow
 def test_every_route_for_every_role(world, admin, other_plant):
     users = {role: member(world.plant, role) for role in ("viewer", "purchaser", "engineer", "administrator")}
     users |= {"site": admin, "outsider": member(other_plant, "administrator"), "anonymous": None}

@@ -57,7 +57,7 @@ def check(kind, answer):
     else:
         assert kind in ("application/json", "text/plain")
     assert not re.search(r"[\r\n<]", answer.get("Content-Disposition", "").replace("%3C", ""))
-    if f"id={MARK}" in text and kind != "text/calendar" and not answer.request["PATH_INFO"].startswith("/imports/"):
+    if f"id={MARK}" in text and kind != "text/calendar":
         assert NAMES in unquote(text) or json.dumps(NAMES)[1:-1] in text
 
 

@@ -276,11 +276,11 @@ def test_a_stranger_finds_none_of_the_pages(site, approved, other_plant, client,
         assert not any(word in text_of(client.get(url)) for word in ("North", "Blades")), url
 
 
-def test_a_plan_from_a_past_day_goes_out_of_date_with_later_readings_too(site, buyer):
+def test_a_plan_from_a_past_day_goes_out_of_date_with_later_records_too(site, buyer):
     plan = approve(None, submit_plan(None, site.plan(as_of=site.on(-50))))
     urls = f"/api/v1/plans/{plan.pk}/", f"/api/v1/runs/{plan.run_id}/"
     assert not buyer.get(urls[0]).json()["stale"]
-    add(MeterReading, unit=site.unit, read_at=site.moment(-10), eoh=15000)
+    site.move(site.b, "scrap", -10)
     assert [buyer.get(url).json()["stale"] for url in urls] == [True, False]
 
 
