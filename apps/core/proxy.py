@@ -36,7 +36,10 @@ def single_sign_on(get_response: Handler) -> Handler:
     """A session that the header began lasts only while the header names the same user."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if settings.SIGN_ON_HEADER and not request.headers.get("Authorization", "").startswith("Bearer plr_"):
+        has_token = request.path.startswith("/api/") and request.headers.get("Authorization", "").startswith(
+            "Bearer plr_"
+        )
+        if settings.SIGN_ON_HEADER and not has_token:
             if name := request.META.get(VOUCHED_NAME):
                 user = _user_named(name.encode("latin-1").decode(errors="replace"))
                 if request.user != user:

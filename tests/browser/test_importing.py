@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 from playwright.sync_api import expect
 
 
@@ -21,11 +18,11 @@ def test_the_ercot_log_imports_on_what_is_proposed(shared, page, server):
     with page.expect_download() as download:
         page.get_by_role("link", name="Download them to mend").click()
     assert len(download.value.path().read_text("utf-8").splitlines()) == 136
-    with closing(sqlite3.connect(server.folder / "data" / "plantrel.sqlite3")) as database:
-        assert dict(database.execute("SELECT kind, count(*) FROM logs_event GROUP BY 1")) == {
-            "failure": 511,
-            "derate": 1150,
-        }
+    assert [server.api(f"events/?{query}")["count"] for query in ("kind=failure", "kind=derate", "")] == [
+        511,
+        1150,
+        1661,
+    ]
 
 
 def test_a_pasted_table_is_settled_on_the_page_and_undone(page, server):

@@ -23,7 +23,7 @@ def test_the_examples_of_pulling_results_run(tmp_path):
         done = command(tmp_path, "-c", "\n".join([*python, checks]), program=[sys.executable], **given)
     assert [(run["kind"], len(run["result"]["periods"])) for run in forecast["results"]] == [("unit_forecast", 12)]
     assert {run["kind"] for run in changed["results"]} == {row["kind"] for row in tables["runs_run"][0]}
-    logged = len(tables["core_change"][0]) + 1  # and the making of the token
+    logged = len(tables["core_change"][0]) + 2  # and the admin's first password, and the token
     failures = sum(row["kind"] == "failure" for row in tables["logs_event"][0])
     assert done.stdout.splitlines()[-1:] == [f"1 {logged} {failures}"], done.stderr
 

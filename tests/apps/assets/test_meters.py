@@ -84,3 +84,11 @@ def test_an_overhauls_eoh_is_a_reading_too(unit):
 def test_first_firing_must_fit_the_readings(metered, day, cause):
     with pytest.raises(ValidationError, match=cause):
         change(metered, first_firing=day)
+
+
+def test_a_count_that_postgresql_could_not_hold_is_refused_on_any_database(unit, api):
+    reading = {"unit": unit.pk, "read_at": "2021-01-01T00:00Z"}
+    assert [api.post("/api/v1/meter-readings/", reading | {"starts": 2**31 - less}).status_code for less in (0, 1)] == [
+        400,
+        201,
+    ]
