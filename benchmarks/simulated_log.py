@@ -22,7 +22,7 @@ def fill(count: int) -> dict[str, Any]:
     from django.utils import timezone
 
     from apps.assets.models import Component, MeterReading, Unit
-    from apps.core.credentials import issue_token
+    from apps.core.credentials import generate_password, issue_token
     from apps.core.models import Membership, Plant, User
     from apps.core.services import insert_validated, save_record, snapshot
     from apps.logs.models import Event
@@ -42,7 +42,8 @@ def fill(count: int) -> dict[str, Any]:
             user, plant = save_record(None, User(username=f"user{number}", password="!")), plants[number % PLANTS]
             save_record(None, Membership(plant=plant, user=user, role="engineer"))
             users.append((user, sorted({part.unit_id for part in parts[plant]})))
-        users.append((User.objects.get(username="admin"), list(Unit.objects.values_list("pk", flat=True))))
+        generate_password(admin := User.objects.get(username="admin"))  # or the first start would, and end its session
+        users.append((admin, list(Unit.objects.values_list("pk", flat=True))))
 
     batch = BATCH * count // 1_000_000 or 1  # so that the plants take turns equally often at any size
     for done in range(0, count, batch):
