@@ -1,5 +1,6 @@
 """`plantrel web`, and `plantrel serve`, which starts and stops a worker and the scheduler with it."""
 
+import gc
 import ipaddress
 import os
 import socket
@@ -9,6 +10,7 @@ from contextlib import nullcontext
 
 from django.conf import settings
 from django.db import connections
+from django.urls import reverse
 from waitress.server import create_server
 
 from plantrel.cli.database import application
@@ -50,6 +52,7 @@ def _serve(arguments: Namespace, embedded: bool) -> None:
                     max_request_body_size=MAX_FILE_BYTES + 2**20,
                     ident="plantrel",
                 )
+                _load_pages()
                 _announce(address, port)
                 connections.close_all()
                 server.run()
@@ -73,6 +76,12 @@ def _allow_hosts(address: str) -> None:
     """Open to the network, the site answers to any name unless the settings give some."""
     if not os.environ.get("PLANTREL_ALLOWED_HOSTS") and not os.environ.get("PLANTREL_URL"):
         os.environ["PLANTREL_ALLOWED_HOSTS"] = address if ipaddress.ip_address(address).is_loopback else "*"
+
+
+def _load_pages() -> None:
+    """Then keeps them from the garbage collector, whose every full round would hold a request up by 0.1 s."""
+    reverse("home")
+    gc.freeze()
 
 
 def _await_runs() -> None:

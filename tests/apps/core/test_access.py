@@ -5,9 +5,10 @@ import pytest
 from django.utils import timezone
 from rest_framework.test import APIClient
 
+from apps.assets.models import Unit
 from apps.core.credentials import save_user
 from apps.core.models import Change, Token, User
-from tests.building import change, member, text_of
+from tests.building import add, change, member, text_of
 
 PASSWORD = "correct-horse-7"
 
@@ -97,3 +98,10 @@ def test_users_change_their_own_password(client, api, engineer):
 def test_a_form_returns_only_to_this_site(web, plant):
     answer = web.post("/units/add/?next=//elsewhere.example/", {"name": "GT5", "type": "hydro"})
     assert re.fullmatch(r"/units/\d+/", answer["Location"])
+
+
+def test_choosing_the_unit_first_keeps_the_way_back(web, unit):
+    add(Unit, plant=unit.plant, name="GT2")
+    assert '<input type="hidden" name="next" value="/?plant=1">' in text_of(
+        web.get("/events/add/", {"next": "/?plant=1"})
+    )
