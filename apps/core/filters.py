@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -52,7 +52,7 @@ class InstantField(forms.Field):
             instant = datetime.fromisoformat(re.sub(r"(?<=T)(\S+) ", r"\1+", value))
             if instant.tzinfo:
                 clock.check_year(instant)
-                return instant
+                return instant.astimezone(UTC)
         raise ValidationError("Give a time with its offset, such as 2026-01-31T08:00:00Z.")
 
 

@@ -39,4 +39,6 @@ def test_what_changed_since_a_time(chain, api):
     ]
     assert [row["record_id"] for row in since("changes")["results"]] == [event.pk]
     assert since("events", "2020-01-01T08:00:00Z")["count"] == 9
+    assert since("events", "2019-12-31T10:00:00-22:00")["count"] == 9  # an offset that PostgreSQL does not know
+    assert "“5%s” is not a date" in api.get("/api/v1/events/", {"date_from": "5%s"}).json()["date_from"][0]
     assert "with its offset" in since("events", "2020-01-01T08:00")["changed_since"][0]
