@@ -118,8 +118,8 @@ REPAIRABLE = Kind(
     compute=compute,
     draw=lambda job, result: repairable_charts(result, job.data["time_unit"]),
     sheets=sheets,
-    method="The MTBF is the time observed over the number of failures. A trend is tested by the Laplace and MIL- "
-    "HDBK-189 tests, and modelled by Crow-AMSAA.",
+    method="The MTBF is the time observed over the number of failures. A trend is tested by the Laplace and "
+    "MIL-HDBK-189 tests, and modelled by Crow-AMSAA.",
     template="life/repairable_result.html",
     setup_route="life-repairable",
 )
