@@ -1,7 +1,6 @@
 """What differs between two results of one question, in sentences."""
 
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 
 from apps.procurement.analyses import PLAN
 from apps.procurement.comparing import what_moved
@@ -40,7 +39,7 @@ def _of_plans(old: Run, new: Run) -> Iterator[str]:
         yield _of_line(line, names[line["part"]])
     if more := moved["lines"][LINES_TOLD:]:
         yield f"There are changes in {counted(len(more), 'later line')} too."
-    if (costs := [in_whole(Decimal(each["cost"])) for each in (was, now)])[0] != costs[1]:
+    if (costs := [in_whole(each["cost"]) for each in (was, now)])[0] != costs[1]:
         yield f"The cost goes from {costs[0]} to {costs[1]} {now['currency']}."
 
 

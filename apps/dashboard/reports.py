@@ -29,7 +29,7 @@ def unit_report(user: User, unit: Unit) -> Json:
         "unit": unit.pk,
         "name": unit.name,
         "simulated": unit.simulated,
-        "log": {name: moment and clock.local_day(moment, unit.zone).isoformat() for name, moment in span.items()},
+        "log": {name: _day(moment, unit.plant) for name, moment in span.items()},
         "events": dict(sorted(events.values_list("kind").annotate(Count("pk")))),
         "overhauls": unit.overhauls.filter(start__lte=timezone.now()).count(),
         "results": [_of_unit(run, unit) for run in _runs_about(user, unit)],

@@ -24,7 +24,6 @@ def worker(arguments: Namespace) -> None:
 def scheduler(arguments: Namespace) -> None:
     with until_stopped(), application():
         from apps.operations.scheduler import scheduling
-        from plantrel.site.celery import app  # noqa: F401  (it sends the messages)
 
         with scheduling():
             signal.pause()
